@@ -1,0 +1,35 @@
+cmake_minimum_required(VERSION 3.25)
+project(Flowless VERSION 1.0.0 LANGUAGES CXX
+        DESCRIPTION "Dense-subgraph monitor with proven answers")
+
+option(FLOWLESS_PROGRAMS "Build flowlessd and flctl, not only the engine" ${PROJECT_IS_TOP_LEVEL})
+option(FLOWLESS_TESTS "Build the tests and benchmarks" OFF)
+option(FLOWLESS_WERROR "Treat warnings as errors" OFF)
+option(FLOWLESS_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
+set(FLOWLESS_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined")
+
+include(cmake/Targets.cmake)
+
+add_subdirectory(algo)
+
+if(FLOWLESS_PROGRAMS)
+  find_package(PkgConfig REQUIRED)
+  find_package(Threads REQUIRED)
+  find_package(fmt REQUIRED)
+  find_package(nlohmann_json 3.11 REQUIRED)
+  find_package(simdjson REQUIRED)
+  find_package(CLI11 REQUIRED)
+  pkg_check_modules(sodium REQUIRED IMPORTED_TARGET libsodium)
+
+  # In dependency order: a folder uses only those before it.
+  foreach(folder model protocol formats verify monitor delivery storage web daemon cli packaging)
+    if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+      add_subdirectory(${folder})
+    endif()
+  endforeach()
+endif()
+
+if(FLOWLESS_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

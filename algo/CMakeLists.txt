@@ -1,0 +1,1 @@
+flowless_library(algo SOURCES amount.cpp)

@@ -1,0 +1,34 @@
+# Compiler settings and the helpers that declare Flowless targets.
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS ON) # 128-bit integers
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion
+                    -ffile-prefix-map=${PROJECT_SOURCE_DIR}/=)
+if(FLOWLESS_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(FLOWLESS_SANITIZE)
+  add_compile_options(-fsanitize=${FLOWLESS_SANITIZE} -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${FLOWLESS_SANITIZE})
+endif()
+if(FLOWLESS_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
+# flowless_library(NAME SOURCES ... [LINK ...]) declares flowless_NAME. Headers are included by
+# their path from the top of the tree.
+function(flowless_library name)
+  cmake_parse_arguments(arg "" "" "SOURCES;LINK" ${ARGN})
+  add_library(flowless_${name} STATIC ${arg_SOURCES})
+  target_include_directories(flowless_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+  target_link_libraries(flowless_${name} PUBLIC ${arg_LINK})
+endfunction()
