@@ -1,0 +1,68 @@
+// Keeps the densest set of a changing graph, with its proof.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "algo/graph.hpp"
+#include "algo/rebalance.hpp"
+#include "algo/region.hpp"
+
+namespace flowless {
+
+struct RefreshOptions {
+  double gap = 0;  // Above zero: use passes alone, and stop at this gap.
+  ShouldStop should_stop;
+};
+
+struct RefreshReport {
+  bool finished = true;
+  bool warm = false;  // It started from an earlier set and its loads.
+  std::uint32_t passes = 0;
+};
+
+// An update costs O(1) and keeps the best set's weight current. A refresh takes that set's density
+// as a cap, and repairs only around the vertices above it. Not thread-safe.
+class Engine {
+ public:
+  Engine() = default;
+  // Resumes from stored edges and shares; see Graph. Any set of vertices will do as `members`.
+  Engine(Buffer<Edge> edges, std::span<const VertexId> members);
+
+  [[nodiscard]] const Graph& graph() const { return graph_; }
+  Marks& changed_edges() { return graph_.changed_edges(); }
+  Marks& changed_vertices() { return graph_.changed_vertices(); }
+
+  // `id` is graph().find(u, v), and graph().has_room() holds. Zero removes the edge. Returns the id
+  // that the edge has or had.
+  EdgeId set_weight(EdgeId id, VertexId u, VertexId v, Amount weight);
+
+  // When stopped early it leaves a valid answer with a wider gap, and the next call goes on.
+  RefreshReport refresh(const RefreshOptions& options = {});
+
+  // These describe the graph as of the last refresh.
+  [[nodiscard]] const VertexSet& densest() const { return signed_best_ ? *signed_best_ : best_; }
+  [[nodiscard]] Amount upper_bound() const { return upper_bound_; }
+  [[nodiscard]] bool optimal() const;
+  // Changes whenever the members of densest() may have.
+  [[nodiscard]] std::uint64_t members_version() const { return members_version_; }
+
+ private:
+  void adopt(VertexSet set);
+  void drop_departed_members();
+  void repair(std::vector<VertexId> sources, int round, const RefreshOptions& options,
+              RefreshReport& report);
+  void search_signed();
+
+  Graph graph_;
+  Region region_{graph_};
+  VertexSet best_;  // By the positive edges alone.
+  Marks in_best_;
+  bool member_departed_ = false;
+  std::optional<VertexSet> signed_best_;  // Only while there are negative edges.
+  Amount upper_bound_ = 0;
+  std::uint64_t members_version_ = 0;
+};
+
+}  // namespace flowless

@@ -1,0 +1,3 @@
+flowless_test(algo
+  SOURCES amount_test.cpp clusters_test.cpp engine_test.cpp solve_test.cpp
+  LINK flowless_algo oracles)
