@@ -1,0 +1,63 @@
+// Who acted on which object and when, for a co-action graph.
+#pragma once
+
+#include <compare>
+#include <cstddef>
+#include <optional>
+#include <queue>
+#include <set>
+#include <vector>
+
+#include "algo/density.hpp"
+#include "model/time.hpp"
+
+namespace flowless {
+
+struct Action {
+  VertexId object;
+  Time time;
+  VertexId account;
+
+  auto operator<=>(const Action&) const = default;
+};
+
+// Actions may come in any order, so each is kept until it expires.
+class Actions {
+ public:
+  // The actions on this one's object that are at most `span` away from it. Nothing if there are
+  // more than `limit`, which also bounds the work.
+  [[nodiscard]] std::optional<std::vector<Action>> near(const Action& action, Time span,
+                                                        std::size_t limit) const {
+    std::vector<Action> found;
+    for (auto it = all_.lower_bound({action.object, action.time - span, 0});
+         it != all_.end() && it->object == action.object && it->time <= action.time + span; ++it) {
+      if (found.size() == limit) return std::nullopt;
+      found.push_back(*it);
+    }
+    return found;
+  }
+
+  void add(const Action& action) { by_age_.push(all_.insert(action)); }
+
+  // Removes the oldest action, if its time is at most `horizon`.
+  std::optional<Action> expire_one(Time horizon) {
+    if (by_age_.empty() || by_age_.top()->time > horizon) return std::nullopt;
+    const Action oldest = all_.extract(by_age_.top()).value();
+    by_age_.pop();
+    return oldest;
+  }
+
+  // By object, then by time.
+  [[nodiscard]] const std::multiset<Action>& all() const { return all_; }
+
+ private:
+  using Place = std::multiset<Action>::const_iterator;
+  struct Later {
+    bool operator()(Place a, Place b) const { return a->time > b->time; }
+  };
+
+  std::multiset<Action> all_;
+  std::priority_queue<Place, std::vector<Place>, Later> by_age_;
+};
+
+}  // namespace flowless
