@@ -1,0 +1,159 @@
+#include "monitor/monitor.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "model/named_clusters.hpp"
+#include "monitor/tracker.hpp"
+
+namespace flowless {
+namespace {
+
+constexpr std::string_view kBaselinePrefix = "baseline/";
+constexpr std::size_t kMostClusters = 100;  // That a fixed rule looks at.
+constexpr Time kStepsPerWindow = 12;
+
+// The automatic threshold is at least the density of seven accounts that all know each other.
+constexpr double kLeastThreshold = 3;
+constexpr double kDiscountAtRingDegree = 0.39;
+constexpr double kTimesUsual = 1.5;
+constexpr double kLeastCohesion = 0.6;
+
+}  // namespace
+
+Monitor::Monitor(std::string graph_name, LiveGraph& graph, const std::vector<MonitorRecord>& stored)
+    : graph_(graph), book_(std::move(graph_name), stored), memory_(stored) {
+  for (const auto& [kind, key, body] : stored) {
+    if (kind == "rule" && body) rules_[key].rule = Rule::from_json(Json::parse(*body));
+  }
+  for (const auto& [kind, key, body] : stored) {
+    if (kind != "state" || !key.starts_with(kBaselinePrefix) || !body) continue;
+    Json::parse(*body).get_to(rules_.at(key.substr(kBaselinePrefix.size())).baseline.samples);
+  }
+}
+
+void Monitor::evaluate_step() {
+  evaluate(true);
+  const bool ends_window = graph_.now().value_or(0) / graph_.step() % kStepsPerWindow == 0;
+  if (ends_window && has_automatic_rule()) learn_links();
+}
+
+void Monitor::evaluate_interval() {
+  evaluate(false);
+}
+
+MonitorChanges Monitor::take_changes() {
+  MonitorChanges changes;
+  for (const std::string& name : std::exchange(unsaved_rules_, {})) {
+    changes.records.push_back({"rule", name, std::nullopt});
+    if (rules_.contains(name)) changes.records.back().body = to_line(rules_[name].rule.to_json());
+  }
+  for (const std::string& name : std::exchange(unsaved_baselines_, {})) {
+    changes.records.push_back({"state", std::string(kBaselinePrefix) + name, std::nullopt});
+    if (rules_.contains(name)) changes.records.back().body = to_line(rules_[name].baseline.samples);
+  }
+  book_.take_changes(changes);
+  memory_.take_changes(changes);
+  return changes;
+}
+
+std::vector<Json> Monitor::firing() const {
+  std::vector<Json> alerts;
+  for (const std::uint64_t id : book_.firing()) alerts.push_back(book_.json(id));
+  return alerts;
+}
+
+void Monitor::evaluate(bool is_step) {
+  std::vector<Candidate> rings;
+  if (has_automatic_rule()) {
+    rings =
+        find_rings(graph_, memory_, level_below(least_threshold() * kReleaseShare) + kOne / 1000);
+  }
+  for (auto& [name, watch] : rules_) {
+    watch.rule.is_automatic() ? apply_automatic(watch, rings, is_step) : apply_fixed(watch.rule);
+  }
+}
+
+void Monitor::apply_fixed(const Rule& rule) {
+  const double threshold = rule.min_density.value_or(0);
+  Tracker tracker(graph_, book_, rule);
+  const Amount level = level_below(tracker.least_density(threshold));
+  for (VertexSet& set : top_clusters(graph_, kMostClusters, level).sets) {
+    const double density = set.density().value();
+    const Candidate cluster{std::move(set.members), density, density};
+    if (const Alert* alert = tracker.alert_of(cluster)) {
+      tracker.follow(*alert, cluster);
+    } else if (density >= threshold && cluster.members.size() >= rule.min_size) {
+      tracker.fire_unless_muted(
+          cluster, threshold,
+          fmt::format("{} members reached density {:.4g}, and the rule's threshold is {}.",
+                      cluster.members.size(), density, threshold));
+    }
+  }
+  tracker.finish();
+}
+
+void Monitor::apply_automatic(Watch& watch, const std::vector<Candidate>& rings, bool is_step) {
+  const double bar = threshold(watch);
+  const Time long_ago = graph_.now().value_or(0) - 2 * kStepsPerWindow * graph_.step();
+  Tracker tracker(graph_, book_, watch.rule);
+  double sample = 0;
+  for (const Candidate& ring : rings) {
+    const Alert* alert = tracker.alert_of(ring);
+    const bool counts =
+        ring.members.size() >= watch.rule.min_size && ring.cohesion >= kLeastCohesion;
+    // A ring that goes on and on must not raise the bar for the next one.
+    if (counts && (alert == nullptr || alert->fired_at > long_ago)) {
+      sample = std::max(sample, ring.score);
+    }
+    if (alert != nullptr) {
+      tracker.follow(*alert, ring);
+    } else if (counts && ring.score >= bar) {
+      tracker.fire_unless_muted(
+          ring, bar,
+          fmt::format("{} members reached density {:.3g} through new links, and {:.0f}% of their "
+                      "new links stay among them. The threshold for this stream is {:.3g}.",
+                      ring.members.size(), ring.score, 100 * ring.cohesion, bar));
+    }
+  }
+  tracker.finish();
+  if (is_step) {
+    watch.baseline.add(sample);
+    unsaved_baselines_.insert(watch.rule.name);
+  }
+}
+
+// An alert's links stay suspect until the last of them has left the window.
+void Monitor::learn_links() {
+  const Time horizon = graph_.now().value_or(0) - graph_.settings().window;
+  std::unordered_map<VertexId, std::uint64_t> alert_of;
+  for (const auto& [id, alert] : book_.all()) {
+    if (alert.resolved_at.value_or(horizon + 1) <= horizon) continue;
+    const auto watch = rules_.find(alert.rule);
+    if (watch == rules_.end() || !watch->second.rule.is_automatic()) continue;
+    for (const auto* names : {&alert.members, &alert.latest_members}) {
+      for (const std::string& name : *names) alert_of[graph_.names().find(name)] = id;
+    }
+  }
+  memory_.learn(graph_, [&](Ends ends) {
+    return alert_of.contains(ends.u) && alert_of.contains(ends.v) &&
+           alert_of[ends.u] == alert_of[ends.v];
+  });
+}
+
+bool Monitor::has_automatic_rule() const {
+  return std::ranges::any_of(rules_,
+                             [](const auto& named) { return named.second.rule.is_automatic(); });
+}
+
+double Monitor::least_threshold() const {
+  return kLeastThreshold * (graph_.settings().discount ? kDiscountAtRingDegree : 1);
+}
+
+double Monitor::threshold(const Watch& watch) const {
+  if (watch.rule.min_density) return *watch.rule.min_density;
+  return std::max(least_threshold(), kTimesUsual * watch.baseline.usual());
+}
+
+}  // namespace flowless
