@@ -1,0 +1,48 @@
+// Takes alerts to their destinations, on a thread of its own.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "delivery/destination.hpp"
+#include "delivery/messages.hpp"
+#include "delivery/route.hpp"
+
+namespace flowless {
+
+// Delivery is at least once: a parcel stays in the outbox until `done` is called for it. No
+// destination waits for another. Any thread may call the methods, and none of them blocks.
+class Courier {
+ public:
+  // Called on the courier's thread, and never after the destructor has returned.
+  using Hooks = DeliveryHooks;
+
+  struct Stats {
+    std::uint64_t depth;
+    std::uint64_t delivered;
+    std::uint64_t failed_attempts;
+  };
+
+  Courier(std::vector<Destination> destinations, Hooks hooks);
+  // Abandons what is on its way; the outbox still has it.
+  ~Courier();
+  Courier(const Courier&) = delete;
+  Courier& operator=(const Courier&) = delete;
+
+  // For a row that is committed, and at start for every stored row, in the order of their ids.
+  void post(Parcel parcel);
+  // At start, for each alert that is still firing, so that Alertmanager keeps hearing of it.
+  void resume_firing(const Json& alert);
+  // For a graph that was dropped. Alertmanager then lets its alerts lapse.
+  void forget_graph(const std::string& graph);
+
+  [[nodiscard]] Stats stats() const;
+
+ private:
+  class Worker;
+  std::unique_ptr<Worker> worker_;
+};
+
+}  // namespace flowless
