@@ -1,0 +1,146 @@
+// The drawing of a cluster: has it laid out, follows the pointer, and repaints when anything moves.
+
+import {Camera} from './camera.js';
+import {byId} from './dom.js';
+import {count} from './format.js';
+import {paint, project} from './picture.js';
+import {matcher} from './place.js';
+
+/** @typedef {import('./picture.js').Dot} Dot */
+
+const REACH_PIXELS = 12;
+
+// The page's policy lets a script URL come only from here.
+const scripts = typeof trustedTypes === 'undefined' ? undefined :
+    trustedTypes.createPolicy('layout', {createScriptURL: () => 'layout.js'});
+
+export class Network {
+  /** @param {(member: string) => void} onChoose Gets "" for a click on nothing. */
+  constructor(onChoose) {
+    this.canvas = byId('network', HTMLCanvasElement);
+    this.camera = new Camera(this.canvas, () => this.repaint());
+    /** @type {import('./picture.js').Scene} */
+    this.scene = {dots: [], ties: [], hue: 'accent', focus: undefined, found: undefined};
+    /** @type {Map<string, Dot>} */
+    this.byName = new Map();
+    /** @type {Worker | undefined} */
+    this.worker = undefined;
+    this.settled = true;
+    this.member = '';
+    this.hovered = '';
+    this.search = '';
+    this.frame = 0;
+
+    byId('zoom-in').addEventListener('click', () => this.camera.zoomIn());
+    byId('zoom-out').addEventListener('click', () => this.camera.zoomOut());
+    byId('zoom-fit').addEventListener('click', () => this.camera.fit());
+    this.canvas.addEventListener('pointermove', (event) => this.hover(this.nameAt(event)));
+    this.canvas.addEventListener('pointerleave', () => this.hover(''));
+    this.canvas.addEventListener('click', (event) => {
+      if (!this.camera.dragged()) onChoose(this.nameAt(event));
+    });
+    new ResizeObserver(() => this.repaint()).observe(this.canvas);
+  }
+
+  /**
+   * Members that were in the last picture start from where they were.
+   * @param {Evidence} evidence
+   * @param {string} hue
+   */
+  show({members, links}, hue) {
+    const most = members.reduce((top, {inside}) => Math.max(top, inside), Number.MIN_VALUE);
+    const dots = members.map(({name, inside}) => {
+      const {x, y} = this.byName.get(name) ?? {x: NaN, y: NaN};
+      return {name, size: Math.max(0, inside) / most, x, y, left: NaN, top: NaN, radius: 0};
+    });
+    const index = new Map(members.map(({name}, i) => [name, i]));
+    const ends = Uint32Array.from(links.flatMap(({u, v}) => [u, v]), (end) => index.get(end) ?? 0);
+    const heaviest = links.reduce((top, {w}) => Math.max(top, Math.abs(w)), Number.MIN_VALUE);
+    const ties = links.map(({w}, i) => ({
+      u: dots[ends[2 * i]], v: dots[ends[2 * i + 1]], size: Math.abs(w) / heaviest, negative: w < 0,
+    }));
+
+    const kept = dots.filter(({x}) => !Number.isNaN(x)).length;
+    const unchanged = kept === dots.length && kept === this.scene.dots.length &&
+        ties.length === this.scene.ties.length;
+    if (kept < dots.length / 2) this.camera.fit();
+    this.byName = new Map(dots.map((dot) => [dot.name, dot]));
+    Object.assign(this.scene, {dots, ties, hue});
+    this.canvas.setAttribute('aria-label', `Network of ${count(dots.length, 'member')} and ` +
+        `${count(ties.length, 'link')}. The arrow keys move it; plus and minus zoom.`);
+    if (!unchanged || !this.settled) {
+      this.layOut({
+        ends,
+        strengths: Float32Array.from(ties, (tie) => tie.negative ? 0 : 0.2 + 0.8 * tie.size),
+        positions: Float32Array.from(dots.flatMap(({x, y}) => [x, y])),
+      });
+    }
+    this.repaint();
+  }
+
+  /** @param {Place} place Its member and its search stand out. */
+  emphasise({member, q}) {
+    if (member === this.member && q.trim() === this.search) return;
+    this.member = member;
+    this.search = q.trim();
+    this.repaint();
+  }
+
+  repaint() {
+    this.frame ||= requestAnimationFrame(() => {
+      this.frame = 0;
+      const {scene} = this;
+      const fits = matcher(this.search);
+      scene.focus = this.byName.get(this.hovered || this.member);
+      scene.found = this.search ? new Set(scene.dots.filter(({name}) => fits(name))) : undefined;
+      project(scene.dots.filter(({x}) => !Number.isNaN(x)), this.camera);
+      paint(this.canvas, scene);
+      this.canvas.setAttribute('aria-busy', String(!this.settled));
+    });
+  }
+
+  /**
+   * @private
+   * @param {LayoutJob} job
+   */
+  layOut(job) {
+    // A worker cannot be interrupted, only replaced.
+    if (!this.settled) this.worker?.terminate();
+    if (!this.settled || !this.worker) {
+      this.worker = new Worker(scripts?.createScriptURL('') ?? 'layout.js', {type: 'module'});
+    }
+    this.settled = false;
+    this.canvas.setAttribute('aria-busy', 'true');
+    const {dots} = this.scene;
+    this.worker.onmessage = ({data: {positions, settled}}) => {
+      dots.forEach((dot, i) => Object.assign(dot, {x: positions[2 * i], y: positions[2 * i + 1]}));
+      this.settled = settled;
+      this.repaint();
+    };
+    this.worker.postMessage(job);
+  }
+
+  /**
+   * @private
+   * @param {MouseEvent} event
+   */
+  nameAt({offsetX, offsetY}) {
+    let nearest = {name: '', distance: REACH_PIXELS};
+    for (const {name, left, top} of this.scene.dots) {
+      const distance = Math.hypot(left - offsetX, top - offsetY);
+      if (distance < nearest.distance) nearest = {name, distance};
+    }
+    return nearest.name;
+  }
+
+  /**
+   * @private
+   * @param {string} name
+   */
+  hover(name) {
+    if (name === this.hovered) return;
+    this.hovered = name;
+    this.canvas.classList.toggle('pointing', name !== '');
+    this.repaint();
+  }
+}

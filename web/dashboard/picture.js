@@ -1,0 +1,146 @@
+// Paints a network on a canvas. It knows nothing of input or layout.
+
+import {visible} from './format.js';
+import {colour, fontFamily} from './theme.js';
+
+const LABEL_HEIGHT = 14;
+const LONGEST_LABEL = 18;
+const MOST_LABELS = 60;
+const CROWD = 150; // More vertices than this in view are labelled only when they are singled out.
+
+/**
+ * @typedef {object} Dot
+ * @property {string} name
+ * @property {number} size From 0 to 1.
+ * @property {number} x In the layout's units.
+ * @property {number} y
+ * @property {number} left In pixels, as last drawn.
+ * @property {number} top
+ * @property {number} radius
+ *
+ * @typedef {{u: Dot, v: Dot, size: number, negative: boolean}} Tie
+ *
+ * @typedef {object} Scene
+ * @property {Dot[]} dots The most involved first.
+ * @property {Tie[]} ties
+ * @property {string} hue The name of a colour.
+ * @property {Dot | undefined} focus Its ties stand out.
+ * @property {Set<Dot> | undefined} found What the search found, if there is one.
+ */
+
+/**
+ * Gives each dot its place and radius in pixels.
+ * @param {Dot[]} dots
+ * @param {import('./camera.js').Camera} camera
+ */
+export function project(dots, {canvas, zoom, panX, panY}) {
+  const {clientWidth: width, clientHeight: height} = canvas;
+  const extent = (/** @type {'x' | 'y'} */ axis) => {
+    const low = dots.reduce((least, dot) => Math.min(least, dot[axis]), Infinity);
+    const high = dots.reduce((most, dot) => Math.max(most, dot[axis]), -Infinity);
+    return {middle: (low + high) / 2, length: Math.max(high - low, 60)};
+  };
+  const [x, y] = [extent('x'), extent('y')];
+  const margin = dots.length > CROWD ? 24 : 64;
+  const scale = zoom * Math.min((width - 2 * margin) / x.length, (height - margin) / y.length);
+  const room = zoom * Math.min(width, height) / Math.sqrt(dots.length);
+  const largest = Math.max(1.2, Math.min(9, room / 5));
+  for (const dot of dots) {
+    dot.left = width / 2 + panX + (dot.x - x.middle) * scale;
+    dot.top = height / 2 + panY + (dot.y - y.middle) * scale;
+    dot.radius = largest * (0.4 + 0.6 * Math.sqrt(dot.size));
+  }
+}
+
+/**
+ * @param {HTMLCanvasElement} canvas
+ * @param {Scene} scene
+ */
+export function paint(canvas, scene) {
+  const {clientWidth: width, clientHeight: height} = canvas;
+  canvas.width = width * devicePixelRatio;
+  canvas.height = height * devicePixelRatio;
+  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext('2d'));
+  pen.scale(devicePixelRatio, devicePixelRatio);
+
+  const {focus, found} = scene;
+  const near = scene.ties.filter(({u, v}) => u === focus || v === focus);
+  const lit = focus ? new Set([focus, ...near.flatMap(({u, v}) => [u, v])]) : found;
+  const ink = Math.max(0.04, Math.min(0.55, 5 / Math.sqrt(scene.ties.length)));
+  paintTies(pen, scene.ties, colour('quiet', lit ? ink / 2 : ink));
+  paintTies(pen, near, colour(scene.hue, 0.8));
+
+  const inView = scene.dots.filter(
+      ({left, top}) => left > 0 && left < width && top > 0 && top < height);
+  const bright = inView.filter((dot) => !lit || lit.has(dot));
+  if (lit) paintDots(pen, inView.filter((dot) => !lit.has(dot)), colour('quiet', 0.45), 0);
+  paintDots(pen, bright, colour(scene.hue), bright.length < inView.length / 4 ? 4 : 0);
+  const named = bright.length > CROWD ? [] : bright.filter((dot) => dot !== focus);
+  paintLabels(pen, focus ? [focus, ...named] : named, focus);
+}
+
+/**
+ * One stroke each, because a path of thousands of crossing lines is slow to fill.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {Tie[]} ties
+ * @param {string} style
+ */
+function paintTies(pen, ties, style) {
+  pen.strokeStyle = style;
+  const widest = ties.length > 2000 ? 1 / devicePixelRatio : 1.8; // Hairlines are far faster.
+  for (const negative of [false, true]) {
+    pen.setLineDash(negative ? [3, 3] : []);
+    for (const {u, v, size} of ties.filter((tie) => tie.negative === negative)) {
+      pen.lineWidth = widest * (0.3 + 0.7 * size);
+      pen.beginPath();
+      pen.moveTo(u.left, u.top);
+      pen.lineTo(v.left, v.top);
+      pen.stroke();
+    }
+  }
+  pen.setLineDash([]);
+}
+
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {Dot[]} dots
+ * @param {string} style
+ * @param {number} leastRadius
+ */
+function paintDots(pen, dots, style, leastRadius) {
+  pen.fillStyle = style;
+  pen.strokeStyle = colour('sunken');
+  pen.lineWidth = 1.5;
+  for (const {left, top, radius} of dots) {
+    pen.beginPath();
+    pen.arc(left, top, Math.max(radius, leastRadius), 0, 2 * Math.PI);
+    pen.fill();
+    if (radius > 4) pen.stroke();
+  }
+}
+
+/**
+ * Earlier dots come first, and a label that would cover another is left out.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {Dot[]} dots
+ * @param {Dot | undefined} focus
+ */
+function paintLabels(pen, dots, focus) {
+  const family = fontFamily();
+  Object.assign(pen, {textAlign: 'center', textBaseline: 'top', lineJoin: 'round', lineWidth: 3,
+    fillStyle: colour('text'), strokeStyle: colour('sunken', 0.9)});
+  /** @type {{x: number, y: number, half: number}[]} */
+  const placed = [];
+  for (const dot of dots) {
+    const letters = [...visible(dot.name)];
+    const text = letters.slice(0, LONGEST_LABEL).join('') + (letters[LONGEST_LABEL] ? '…' : '');
+    pen.font = dot === focus ? `700 12px ${family}` : `11px ${family}`;
+    const [x, y, half] = [dot.left, dot.top + dot.radius + 3, pen.measureText(text).width / 2 + 2];
+    const covers = placed.some((other) =>
+      Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < LABEL_HEIGHT);
+    if (covers) continue;
+    pen.strokeText(text, x, y);
+    pen.fillText(text, x, y);
+    if (placed.push({x, y, half}) === MOST_LABELS) break;
+  }
+}

@@ -1,0 +1,128 @@
+// The top of the page: whether anything is wrong, and whether the answer is proven and fresh.
+
+import {byId, element, fill, nameTag} from './dom.js';
+import {amount, bound, count, duration, flctl, instant, percent, whole} from './format.js';
+import {linkTo, linkToSubject} from './place.js';
+
+const FRESH_SECONDS = 1;
+const LATE_SECONDS = 10;
+
+/**
+ * @param {Tone} tone
+ * @param {string} headline
+ * @param {...Content} advice
+ */
+export function showVerdict(tone, headline, ...advice) {
+  byId('verdict').dataset.tone = tone;
+  fill(byId('headline'), headline);
+  fill(byId('advice'), ...advice);
+  document.title = tone === 'bad' || tone === 'warn' ? `${headline} · Flowless` : 'Flowless';
+}
+
+/**
+ * @param {Status} status
+ * @param {GraphStatus} graph
+ * @param {Alert[]} alerts Most urgent first.
+ * @param {number} rate Updates a second.
+ */
+export function showSummary(status, graph, alerts, rate) {
+  showVerdict(...verdictOf(status, graph, alerts));
+  const [density, ceiling] = [amount(graph.density), bound(graph.upper_bound)];
+  const late = graph.lag_seconds >= FRESH_SECONDS;
+  fill(byId('tiles'),
+      tile('Highest density', 'plain', density, 'weight per member'),
+      graph.optimal ? tile('Proof', 'good', 'Proven optimal', 'no set is denser') :
+                      tile('Proof', 'warn', `Gap ${percent(graph.gap)}`, `at most ${ceiling}`),
+      tile('Freshness', late ? 'warn' : 'good',
+          late ? `${duration(graph.lag_seconds)} behind` : 'Up to date',
+          graph.t === null ? 'no update yet' : `${instant(graph.t)} UTC`),
+      tile('Updates', 'plain', rate > 0 ? `${(rate < 10 ? amount : whole)(rate)} a second` : 'Idle',
+          `${count(graph.vertices, 'vertex', 'vertices')}, ${count(graph.edges, 'edge')}`));
+  fill(byId('notes'), ...notesOf(status, graph));
+  fill(byId('settings'), describe(graph.settings));
+}
+
+/**
+ * The worst thing that is true.
+ * @param {Status} status
+ * @param {GraphStatus} graph
+ * @param {Alert[]} alerts
+ * @returns {Parameters<typeof showVerdict>}
+ */
+function verdictOf(status, graph, alerts) {
+  if (!status.storage.ok) return ['bad', 'Updates cannot be saved', status.storage.error ?? ''];
+  if (graph.alerts_firing > 0) return firingVerdict(graph.alerts_firing, alerts[0]);
+  if (graph.lag_seconds >= LATE_SECONDS) {
+    return ['warn', 'The answer is behind', 'Updates come faster than they are taken in, so an ' +
+        'alert may be late.'];
+  }
+  if (graph.seq === 0) return ['plain', 'Waiting for updates', 'The daemon is ready.'];
+  if (graph.rules === 0) {
+    return ['plain', 'No rule watches this graph', 'Add one to get alerts: ',
+      element('code', {}, flctl(graph.name, 'rule add rings'))];
+  }
+  const unseen = alerts.filter((alert) => !alert.acknowledged && !alert.muted).length;
+  return ['good', 'Nothing is firing', `${count(graph.rules, 'rule is', 'rules are')} watching.`,
+    unseen > 0 ? ` ${count(unseen, 'past alert is', 'past alerts are')} not acknowledged.` : ''];
+}
+
+/**
+ * @param {number} firing
+ * @param {Alert | undefined} first The list may be a moment older than the count.
+ * @returns {Parameters<typeof showVerdict>}
+ */
+function firingVerdict(firing, first) {
+  const headline = `${count(firing, 'alert is', 'alerts are')} firing`;
+  if (first?.state !== 'firing') return ['bad', headline];
+  if (first.acknowledged || first.muted) {
+    return ['warn', headline, `${firing === 1 ? 'It is' : 'Each is'} acknowledged or muted.`];
+  }
+  return ['bad', headline,
+    element('a', {href: linkToSubject({alert: String(first.id)})}, `Alert ${first.id}`),
+    `: ${count(first.size, 'member')} at density ${amount(first.density)}, ` +
+        `against a threshold of ${amount(first.threshold)}.`];
+}
+
+/**
+ * Trouble that the verdict leaves out.
+ * @param {Status} status
+ * @param {GraphStatus} graph
+ */
+function notesOf(status, graph) {
+  const note = (/** @type {Tone} */ tone, /** @type {Content[]} */ ...content) =>
+    element('li', {'data-tone': tone}, ...content);
+  const notes = status.graphs.filter((other) => other !== graph && other.alerts_firing > 0).map(
+      ({name, alerts_firing: firing}) => note('bad', `${count(firing, 'alert')} firing in `,
+          element('a', {href: linkTo({graph: name})}, nameTag(name))));
+  if (status.outbox.depth > 0 && status.outbox.failed_attempts > 0) {
+    notes.push(note('warn', `${count(status.outbox.depth, 'notification')} not delivered yet`));
+  }
+  if (graph.rejected > 0) {
+    notes.push(note('warn', `${count(graph.rejected, 'update')} refused; the sender was told why`));
+  }
+  return notes;
+}
+
+/**
+ * @param {string} label
+ * @param {Tone} tone
+ * @param {string} figure
+ * @param {string} remark
+ */
+function tile(label, tone, figure, remark) {
+  return element('div', {}, element('dt', {}, label),
+      element('dd', {'class': 'figure', 'data-tone': tone}, figure),
+      element('dd', {class: 'quiet'}, remark));
+}
+
+/** @param {Settings} settings */
+function describe(settings) {
+  return [
+    settings.window && `${duration(settings.window)} window`,
+    settings.co_action && `co-action within ${duration(settings.co_action)}`,
+    settings.simple && 'simple',
+    settings.signed && 'signed',
+    settings.bipartite && 'bipartite',
+    settings.discount && 'discounted',
+  ].filter(Boolean).join(' · ');
+}
