@@ -22,8 +22,8 @@ add_custom_command(OUTPUT assets.cpp
   VERBATIM)
 
 flowless_library(web
-  SOURCES gateway.cpp message.cpp metrics.cpp routes.cpp site_guard.cpp streams.cpp updates.cpp
-          upstream.cpp ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp
+  SOURCES cluster.cpp gateway.cpp message.cpp metrics.cpp routes.cpp site_guard.cpp streams.cpp
+          updates.cpp upstream.cpp ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp
   LINK flowless_protocol PkgConfig::microhttpd Threads::Threads)
 # On its own, so that a change to the dashboard compiles nothing else.
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/assets.cpp

@@ -38,7 +38,11 @@ Response response_to_current_exception() {
   } catch (const HttpError& error) {
     return error.response();
   } catch (const RefusedError& error) {
-    return HttpError(error.code(), error.what()).response();
+    // The daemon's words are about the socket's way to present a token.
+    const char* message = error.code() == "unauthorized"
+                              ? "a valid token is needed; send it as Authorization: Bearer TOKEN"
+                              : error.what();
+    return HttpError(error.code(), message).response();
   } catch (const ConnectionError& error) {
     return HttpError("unavailable", error.what()).response();
   } catch (const std::exception& error) {

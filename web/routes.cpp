@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "web/assets.hpp"
+#include "web/cluster.hpp"
 #include "web/metrics.hpp"
 #include "web/streams.hpp"
 #include "web/updates.hpp"
@@ -34,6 +35,13 @@ Response report_readiness(std::unique_ptr<Upstream> upstream, const Json& messag
   return {.type = kTextType, .body = "ready\n"};
 }
 
+Response report_cluster(std::unique_ptr<Upstream> upstream, const Json& message) {
+  const Json head = upstream->ask_json(message);
+  Json cluster = summarise_cluster(head.at("vertices"), head.at("edges"),
+                                   [&] { return upstream->client().read_line(); });
+  return {.body = to_line({{"ok", true}, {"cluster", std::move(cluster)}}) + '\n'};
+}
+
 // Where a JSON body goes in the daemon's message.
 enum class Body { none, fields, settings };
 
@@ -59,6 +67,7 @@ const std::vector<Route>& routes() {
     {"GET",    "/api/v1/densest",          R"({"op":"query","what":"densest"})", {"graph", "cached"}},
     {"GET",    "/api/v1/clusters",         R"({"op":"query","what":"clusters"})",
                                            {"graph", "top", "min_density"}},
+    {"GET",    "/api/v1/clusters/{id}",    R"({"op":"export","of":"cluster"})", {"graph"}, report_cluster},
     {"GET",    "/api/v1/vertex",           R"({"op":"query","what":"vertex"})", {"graph", "u"}},
     {"GET",    "/api/v1/history",          R"({"op":"query","what":"history"})", {"graph", "limit"}},
     {"GET",    "/api/v1/certificate",      R"({"op":"certificate"})", {"graph"}, stream_certificate},

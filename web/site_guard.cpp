@@ -40,10 +40,9 @@ SiteGuard::SiteGuard(std::string_view address, const std::vector<std::string>& a
 void SiteGuard::check(const Request& request) const {
   const std::string host = lower_case(request.header("host").value_or("localhost"));
   if (!is_own_host(host)) {
-    throw HttpError("bad_host",
-                    fmt::format("this daemon is not known as \"{}\"; use its IP "
-                                "address, or give flowlessd that name as an allowed host",
-                                without_port(host)));
+    throw HttpError("bad_host", fmt::format("this daemon is not known as \"{}\"; use its IP "
+                                            "address, or give flowlessd that name with --http-host",
+                                            without_port(host)));
   }
   const auto origin = request.header("origin");
   if (origin ? !is_own_origin(lower_case(*origin), host) : is_foreign_fetch(request)) {

@@ -1,0 +1,1 @@
+flowless_test(web SOURCES web_test.cpp LINK flowless_web)
