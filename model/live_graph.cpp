@@ -122,16 +122,15 @@ Outcome LiveGraph::apply_named(const Named& named, Time wall) {
   }
 
   const bool is_action = settings_.co_action > 0 && update.op == Op::add;
-  if (settings_.window > 0 && !is_action && update.op != Op::remove_vertex) {
-    return change_windowed_edge(named, time, wall);
+  if (!is_action && update.op != Op::remove_vertex) {
+    return settings_.window > 0 ? change_windowed_edge(named, time, wall)
+                                : change_edge(named, believed ? time : std::nullopt, wall);
   }
   if (time && believed) move_clock(*time, wall);
   if (is_action) {
     act(named, time.value_or(wall));
-  } else if (update.op == Op::remove_vertex) {
-    remove_vertex(names().find(named.u));
   } else {
-    return change_edge(named);
+    remove_vertex(names().find(named.u));
   }
   return Outcome::accepted;
 }
@@ -177,7 +176,7 @@ void LiveGraph::move_clock(Time time, Time wall) {
   progress_.clock.note_newest(time, wall, settings_.window);
 }
 
-Outcome LiveGraph::change_edge(const Named& named) {
+Outcome LiveGraph::change_edge(const Named& named, std::optional<Time> time, Time wall) {
   const Update& update = *named.update;
   const Ends found{names().find(named.u), names().find(named.v)};
   const EdgeId id =
@@ -186,8 +185,9 @@ Outcome LiveGraph::change_edge(const Named& named) {
   if (const Outcome sign = check_weight(update, before); sign != Outcome::accepted) return sign;
   const Amount after =
       update.op == Op::remove ? 0 : update.weight + (update.op == Op::add ? before : 0);
+  if (after != before && !edges_.has_room(before, after)) return Outcome::overflow;
+  if (time) move_clock(*time, wall);  // With no window this releases no id.
   if (after == before) return Outcome::accepted;
-  if (!edges_.has_room(before, after)) return Outcome::overflow;
   edges_.set_weight(id, {edges_.intern(named.u, found.u), edges_.intern(named.v, found.v)}, after);
   ++version_;
   return Outcome::accepted;
@@ -202,7 +202,8 @@ Outcome LiveGraph::change_windowed_edge(const Named& named, std::optional<Time> 
     if (sign != Outcome::accepted) return sign;
   }
   const bool adds = update.op != Op::remove && update.weight != 0;
-  if (adds && !(window_.has_room(found, update.weight) && edges_.has_room(0, 0))) {
+  const Ends joins = update.op == Op::add ? found : Ends{kNone, kNone};  // A set starts afresh.
+  if (adds && !(window_.has_room(joins, update.weight) && edges_.has_room(0, 0))) {
     return Outcome::overflow;
   }
 

@@ -96,7 +96,7 @@ class LiveGraph {
   [[nodiscard]] std::optional<Time> time_of(const Update& update, Time wall) const;
   void move_clock(Time time, Time wall);
 
-  Outcome change_edge(const Named& named);
+  Outcome change_edge(const Named& named, std::optional<Time> time, Time wall);
   Outcome change_windowed_edge(const Named& named, std::optional<Time> time, Time wall);
   void act(const Named& named, Time time);
   void remove_vertex(VertexId vertex);

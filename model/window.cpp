@@ -5,6 +5,7 @@
 namespace flowless {
 namespace {
 
+constexpr std::size_t kSpareAdditions = 64;
 constexpr auto kLater = [](const auto& a, const auto& b) { return a.time > b.time; };
 
 }  // namespace
@@ -42,6 +43,13 @@ bool Window::cancel(Ends ends) {
   size_ -= pair->second.additions;
   set_idle(ends, false);
   pairs_.erase(pair);
+  // While the clock stands still nothing expires, and repeated sets would pile up.
+  if (in_order_.size() + late_.size() > 2 * size_ + kSpareAdditions) {
+    const auto is_stale = [this](const Addition& addition) { return !is_current(addition); };
+    std::erase_if(in_order_, is_stale);
+    std::erase_if(late_, is_stale);
+    std::ranges::make_heap(late_, kLater);
+  }
   return true;
 }
 
