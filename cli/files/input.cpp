@@ -1,0 +1,189 @@
+#include "cli/files/input.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include "cli/terminal.hpp"
+#include "protocol/lines.hpp"
+
+namespace flowless::cli {
+namespace {
+
+constexpr const char* kReaderFlags = "Reading the file";
+
+template <typename Use>
+CLI::Option* add_reader_flag(CLI::App& command, const char* flag, const std::string& type,
+                             const char* help, Use use) {
+  return command.add_option_function<std::string>(flag, use, help)
+      ->type_name(type)
+      ->group(kReaderFlags);
+}
+
+// `names` lists, between bars, the values that follow `detect` in the enumeration.
+template <typename Choice>
+void add_reader_choice(CLI::App& command, const char* flag, const char* names, const char* help,
+                       Choice& choice) {
+  add_reader_flag(command, flag, names, help, [=, &choice](const std::string& name) {
+    const std::vector<std::string> known = CLI::detail::split(names, '|');
+    const auto found = std::ranges::find(known, name);
+    if (found == known.end()) {
+      throw std::invalid_argument(fmt::format("{} is one of {}, not '{}'", flag, names, name));
+    }
+    choice = static_cast<Choice>(found - known.begin() + 1);
+  });
+}
+
+char parse_separator(const std::string& text) {
+  if (text == "tab" || text == "\\t") return '\t';
+  if (text == "space") return ' ';
+  if (text.size() == 1 && text.find_first_of("\"\r\n") != 0 && (text[0] & 0x80) == 0)
+    return text[0];
+  throw std::invalid_argument("--separator is one ASCII character, tab or space");
+}
+
+char parse_decimal_mark(const std::string& text) {
+  if (text == "point" || text == ".") return '.';
+  if (text == "comma" || text == ",") return ',';
+  throw std::invalid_argument("--decimal is point or comma");
+}
+
+void show_update(const Update& update, std::uint64_t line, std::string_view graph, bool json) {
+  if (json) {
+    std::string text;
+    append_update_line(text, update, graph);
+    text.pop_back();
+    return fmt::print("{}\n", printable(text));
+  }
+  constexpr std::array<const char*, 4> kVerbs{"", "set ", "remove ", "remove vertex "};
+  std::string text = fmt::format("line {}: {}u={}", line,
+                                 kVerbs[static_cast<std::size_t>(update.op)], to_line(update.u));
+  if (!update.v.empty()) text += " v=" + to_line(update.v);
+  if (update.op == Op::add || update.op == Op::set) text += " w=" + to_decimal(update.weight);
+  if (update.time) text += " t=" + format_instant(*update.time);
+  if (!graph.empty()) text += " graph=" + to_line(graph);
+  fmt::print("{}\n", printable(text));
+}
+
+struct SeenEnough {};
+
+}  // namespace
+
+class Input::Listener : public formats::ReadListener {
+ public:
+  Listener(Input& input, const Context& context, formats::File& file, const BatchHandler& handler)
+      : input_(input), report_(*input.report_), context_(context), file_(file), handler_(handler) {}
+
+  void on_batch(const formats::UpdateBatch& batch) override {
+    if (input_.dry_run_) return preview(batch);
+    if (!batch.graph.empty() && batch.graph != context_.graph) {
+      return report_.skip("for another --graph", batch.updates.size());
+    }
+    input_.taken_ += batch.updates.size();
+    handler_(batch.updates, batch.lines);
+    report_.show_progress(file_, input_.taken_);
+  }
+  void on_refusal(std::uint64_t line, const Refusal& refusal) override {
+    report_.refuse(line, refusal.code(), refusal.what());
+  }
+  void on_skip(std::string_view reason) override { report_.skip(reason); }
+  void on_note(const std::string& note) override { report_.note(note); }
+
+ private:
+  // A file is checked to its end. A pipe may have none.
+  void preview(const formats::UpdateBatch& batch) {
+    constexpr std::uint64_t kShown = 10;
+    for (std::size_t i = 0; i < batch.updates.size() && input_.taken_ + i < kShown; ++i) {
+      show_update(batch.updates[i], batch.lines[i], batch.graph, context_.json);
+    }
+    finish_output();
+    input_.taken_ += batch.updates.size();
+    if (input_.taken_ >= kShown && !file_.size()) throw SeenEnough();
+  }
+
+  Input& input_;
+  ReadReport& report_;
+  const Context& context_;
+  const formats::File& file_;
+  const BatchHandler& handler_;
+};
+
+CLI::Option* Input::add_to(CLI::App& command, const std::string& name) {
+  using Text = const std::string&;
+  formats::ReadOptions& options = options_;
+  add_reader_flag(command, "--columns", "SPEC",
+                  "The columns in order (u,v,_,t), or by name, position or JSON path (u=from,v=3)",
+                  [&](Text text) { options.columns = formats::Columns::parse(text); });
+  command
+      .add_option_function<std::vector<std::string>>(
+          "--where",
+          [&](const std::vector<std::string>& texts) {
+            for (Text text : texts) options.filters.push_back(formats::Filter::parse(text));
+          },
+          "Read only the matching records: 4=RT, 'kind=RT|MT' or 'lang!=en'")
+      ->type_name("COLUMN=VALUE")
+      ->allow_extra_args(false)
+      ->group(kReaderFlags);
+  add_reader_choice(command, "--format", "table|jsonl|jetstream|x", "The kind of file",
+                    options.format);
+  add_reader_flag(command, "--separator", "CHAR", "One character, tab or space",
+                  [&](Text text) { options.separator = parse_separator(text); });
+  command
+      .add_flag_function(
+          "--header,!--no-header", [&](std::int64_t count) { options.header = count > 0; },
+          "Whether the first row is a header, or an edge")
+      ->group(kReaderFlags);
+  command.add_option("--skip-lines", options.skip_lines, "Leave out the first lines")
+      ->type_name("N")
+      ->group(kReaderFlags);
+  add_reader_flag(command, "--encoding", "NAME", "Such as UTF-8, Windows-1251 or Shift_JIS",
+                  [&](Text text) { options.encoding = text; });
+  add_reader_flag(command, "--decimal", "point|comma", "The decimal mark of weights",
+                  [&](Text text) { options.decimal_mark = parse_decimal_mark(text); });
+  add_reader_choice(command, "--time-format", "s|ms|us|ns|iso|dmy|mdy|excel",
+                    "The unit of Unix times, or the form of dates", options.time_format);
+  add_reader_choice(command, "--link", "author|post", "What a repost links its account to",
+                    options.link_to);
+  add_reader_flag(command, "--member", "NAME", "The file to read in a zip archive",
+                  [&](Text text) { options.member = text; });
+  command.add_flag("--verbatim-names", options.verbatim_names, "Keep names like 17.0 and 9.06e+17")
+      ->group(kReaderFlags);
+  command.add_flag("--dry-run", dry_run_, "Only show the first edges as they are understood")
+      ->group(kReaderFlags);
+  return command
+      .add_option(name, path_,
+                  "An edge list, CSV or JSON lines, perhaps compressed; - is standard input")
+      ->type_name(name.starts_with('-') ? "FILE" : "");
+}
+
+void Input::read(Context& context, const Settings& settings, const BatchHandler& handler) {
+  report_ = std::make_unique<ReadReport>(path_);
+  if (path_ == "-" && isatty(STDIN_FILENO) == 1) report_->note("type edges, and end with Ctrl-D");
+  try {
+    formats::File file(path_);
+    Listener listener(*this, context, file, handler);
+    formats::read_updates(file.source(), options_, settings, listener);
+  } catch (const formats::InputError& error) {
+    report_.reset();
+    throw located(path_, error);
+  } catch (const SeenEnough&) {
+    report_->note("the rest is not read");
+  }
+  report_->summarize(taken_);
+  if (refused_any()) context.exit_status = 1;
+  if (!dry_run_) return;
+  if (refused_any()) throw std::runtime_error("a real run would refuse those records");
+  throw CLI::Success();
+}
+
+void Input::report_untaken(Outcome outcome, const Update& update, std::uint64_t line) {
+  --taken_;
+  if (outcome == Outcome::self_loop) return report_->skip("self-loops");
+  const Refusal cause = explain(outcome, update);
+  if (is_refusal(outcome)) {
+    report_->refuse(line, cause.code(), cause.what());
+  } else {
+    report_->skip(cause.what());
+  }
+}
+
+}  // namespace flowless::cli

@@ -1,0 +1,52 @@
+// A file of edges on the command line: its argument, the reader's flags, and the reading.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+
+#include "cli/command.hpp"
+#include "cli/files/report.hpp"
+#include "formats/reader.hpp"
+#include "model/outcome.hpp"
+
+namespace flowless::cli {
+
+// Must outlive the parsing of the command line.
+class Input {
+ public:
+  // The updates, and the line of each in the file.
+  using BatchHandler = std::function<void(std::span<const Update>, std::span<const std::uint64_t>)>;
+
+  // Adds the reader's flags, and the file as an argument or as a flag such as "--edges". With no
+  // file, or "-", standard input is read.
+  CLI::Option* add_to(CLI::App& command, const std::string& name = "FILE");
+
+  // Reads the whole file for a graph with these settings, and prints what was decided and counted
+  // on standard error. A refused record sets the exit status to 1. Lines that name a graph count
+  // only if it is the context's. Under --dry-run this shows the first edges and ends the command.
+  void read(Context& context, const Settings& settings, const BatchHandler& handler);
+
+  // For the handler, to say what became of an update. One that is not reported counts as taken.
+  void report(Outcome outcome, const Update& update, std::uint64_t line) {
+    if (outcome != Outcome::accepted) report_untaken(outcome, update, line);
+  }
+  [[nodiscard]] bool refused_any() const { return report_ && report_->refused() > 0; }
+
+  [[nodiscard]] const std::string& path() const { return path_; }
+  [[nodiscard]] const formats::ReadOptions& options() const { return options_; }
+  [[nodiscard]] bool is_dry_run() const { return dry_run_; }
+
+ private:
+  class Listener;
+
+  void report_untaken(Outcome outcome, const Update& update, std::uint64_t line);
+
+  std::string path_ = "-";
+  formats::ReadOptions options_;
+  bool dry_run_ = false;
+  std::unique_ptr<ReadReport> report_;
+  std::uint64_t taken_ = 0;
+};
+
+}  // namespace flowless::cli

@@ -1,0 +1,108 @@
+#include "cli/files/report.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <vector>
+
+#include "cli/terminal.hpp"
+#include "formats/text.hpp"
+
+namespace flowless::cli {
+namespace {
+
+std::string display_name(const std::string& path) {
+  return path == "-" ? "standard input" : path;
+}
+
+std::string place_in(const std::string& name, std::uint64_t line) {
+  return line == 0 ? name : fmt::format("{}:{}", name, line);
+}
+
+// A message may quote damaged input.
+std::string as_utf8(std::string_view text) {
+  if (formats::is_utf8(text)) return std::string(text);
+  std::string safe;
+  for (const char c : text) {
+    safe += (c & 0x80) == 0 ? std::string(1, c) : fmt::format("\\x{:02x}", c & 0xff);
+  }
+  return safe;
+}
+
+std::uint64_t& counter(std::map<std::string, std::uint64_t, std::less<>>& counts,
+                       std::string_view key) {
+  const auto found = counts.find(key);
+  return found != counts.end() ? found->second : counts[std::string(key)];
+}
+
+}  // namespace
+
+std::runtime_error located(const std::string& path, const formats::InputError& error) {
+  return std::runtime_error(
+      fmt::format("{}: {}", place_in(display_name(path), error.line()), as_utf8(error.what())));
+}
+
+ReadReport::ReadReport(const std::string& path)
+    : name_(display_name(path)), on_terminal_(isatty(STDERR_FILENO) == 1) {}
+
+void ReadReport::print(std::uint64_t line, std::string_view text) {
+  clear_progress();
+  fmt::print(stderr, "{}: {}\n", printable(place_in(name_, line)), printable(as_utf8(text)));
+}
+
+void ReadReport::note(std::string_view text) {
+  print(0, text);
+}
+
+void ReadReport::refuse(std::uint64_t line, std::string_view code, std::string_view message) {
+  constexpr std::uint64_t kMostShown = 20;
+  ++refused_;
+  const std::uint64_t count = ++counter(refusals_, code);
+  if (!on_terminal_ || count <= kMostShown) {
+    print(line, message);
+  } else if (count == kMostShown + 1) {
+    note("more lines are refused like that; to list them all, send standard error to a file");
+  }
+}
+
+void ReadReport::skip(std::string_view reason, std::uint64_t count) {
+  if (count == 0) return;
+  skipped_ += count;
+  counter(skips_, reason) += count;
+}
+
+void ReadReport::show_progress(const formats::File& file, std::uint64_t records) {
+  constexpr std::chrono::milliseconds kPause{100};
+  constexpr std::uint64_t kBarWidth = 24;
+  if (!on_terminal_ || Clock::now() - drawn_ < kPause) return;
+  drawn_ = Clock::now();
+  std::string bar;
+  if (const std::uint64_t size = file.size().value_or(0); size > 0) {
+    const std::uint64_t done = std::min(file.bytes_read(), size);
+    bar = fmt::format("[{:<{}}] {:3}%  ", std::string(done * kBarWidth / size, '#'), kBarWidth,
+                      done * 100 / size);
+  }
+  const double seconds = std::chrono::duration<double>(drawn_ - started_).count();
+  fmt::print(stderr, "\r{}{} records, {} a second\x1b[K", bar, with_commas(records),
+             with_commas(static_cast<std::uint64_t>(static_cast<double>(records) / seconds)));
+  shows_bar_ = true;
+}
+
+void ReadReport::clear_progress() {
+  if (shows_bar_) std::fputs("\r\x1b[K", stderr);
+  shows_bar_ = false;
+}
+
+void ReadReport::summarize(std::uint64_t taken) {
+  std::vector<std::string> reasons;
+  reasons.reserve(skips_.size());
+  for (const auto& [reason, count] : skips_) {
+    reasons.push_back(fmt::format("{}: {}", reason, with_commas(count)));
+  }
+  note(fmt::format("took {} record{}, skipped {}{}, refused {}", with_commas(taken),
+                   taken == 1 ? "" : "s", with_commas(skipped_),
+                   reasons.empty() ? "" : fmt::format(" ({})", fmt::join(reasons, "; ")),
+                   with_commas(refused_)));
+}
+
+}  // namespace flowless::cli

@@ -1,0 +1,51 @@
+// Tells the user, on standard error, how a file is being read.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "formats/file_source.hpp"
+
+namespace flowless::cli {
+
+// "edges.csv:12: cause", for an error that ends the reading.
+[[nodiscard]] std::runtime_error located(const std::string& path, const formats::InputError& error);
+
+class ReadReport {
+ public:
+  explicit ReadReport(const std::string& path);
+  ~ReadReport() { clear_progress(); }
+
+  void note(std::string_view text);
+  // A terminal gets the first few of each code, and a file or pipe gets them all.
+  void refuse(std::uint64_t line, std::string_view code, std::string_view message);
+  void skip(std::string_view reason, std::uint64_t count = 1);
+  // Draws a bar, a few times a second and only on a terminal.
+  void show_progress(const formats::File& file, std::uint64_t records);
+  void summarize(std::uint64_t taken);
+
+  [[nodiscard]] std::uint64_t skipped() const { return skipped_; }
+  [[nodiscard]] std::uint64_t refused() const { return refused_; }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  void print(std::uint64_t line, std::string_view text);
+  void clear_progress();
+
+  std::string name_;
+  bool on_terminal_;
+  std::map<std::string, std::uint64_t, std::less<>> skips_;
+  std::map<std::string, std::uint64_t, std::less<>> refusals_;
+  std::uint64_t skipped_ = 0;
+  std::uint64_t refused_ = 0;
+  Clock::time_point started_ = Clock::now();
+  Clock::time_point drawn_ = started_;
+  bool shows_bar_ = false;
+};
+
+}  // namespace flowless::cli

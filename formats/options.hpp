@@ -1,0 +1,59 @@
+// What a user may say about a file, to override the reader's guesses.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace flowless::formats {
+
+enum class Format : std::uint8_t { detect, table, jsonl, jetstream, x };
+enum class TimeFormat : std::uint8_t { detect, s, ms, us, ns, iso, dmy, mdy, excel };
+// What a repost links its account to.
+enum class LinkTo : std::uint8_t { detect, author, post };
+
+// The parts of an edge, as indices.
+enum Part : std::uint8_t { kU, kV, kWeight, kTime };
+inline constexpr std::size_t kParts = 4;
+inline constexpr std::array<std::string_view, kParts> kPartNames{"u", "v", "w", "t"};
+
+struct Columns {
+  // For each part a header name, a position from 1 or a JSON path. Empty if it is not read.
+  std::array<std::string, kParts> of;
+  // With the form "u,v,t,kind": what it calls each position.
+  std::vector<std::string> labels;
+
+  // Reads "u,v,_,t" or "u=from,v=3,t=user.created". Throws std::invalid_argument.
+  [[nodiscard]] static Columns parse(std::string_view text);
+};
+
+// Keeps the records whose column has one of the values, or with `negated` none of them.
+struct Filter {
+  std::string column;
+  std::vector<std::string> values;
+  bool negated = false;
+
+  // Reads "kind=RT|MT" or "4!=RE". Throws std::invalid_argument.
+  [[nodiscard]] static Filter parse(std::string_view text);
+  [[nodiscard]] bool keeps(std::string_view value) const;
+};
+
+struct ReadOptions {
+  Format format = Format::detect;
+  std::optional<Columns> columns;
+  std::vector<Filter> filters;
+  std::optional<char> separator;  // A space stands for any run of blanks.
+  std::optional<char> decimal_mark;
+  std::optional<bool> header;
+  std::uint64_t skip_lines = 0;
+  std::string encoding;
+  std::string member;
+  TimeFormat time_format = TimeFormat::detect;
+  LinkTo link_to = LinkTo::detect;
+  bool verbatim_names = false;
+};
+
+}  // namespace flowless::formats

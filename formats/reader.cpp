@@ -1,0 +1,133 @@
+#include "formats/reader.hpp"
+
+#include <fmt/format.h>
+
+#include "formats/reading.hpp"
+#include "formats/strings.hpp"
+
+namespace flowless::formats {
+namespace {
+
+bool is_blank_or_comment(std::string_view line) {
+  return line.empty() || line.starts_with('#') || line.starts_with('%') || line.starts_with("//");
+}
+
+// The first lines with content.
+std::vector<std::string_view> first_lines(std::string_view text, std::size_t most) {
+  std::vector<std::string_view> lines;
+  while (!text.empty() && lines.size() < most) {
+    const std::string_view line = trim(take_until(text, '\n'));
+    if (!is_blank_or_comment(line)) lines.push_back(line);
+  }
+  return lines;
+}
+
+void skip_lines(TextReader& text, std::uint64_t count) {
+  while (text.line() <= count && (!text.lines().empty() || text.fill())) {
+    if (!text.lines().empty()) text.take_line();
+  }
+}
+
+// Gathers enough text to guess from. A slow pipe gets a moment after its first record, and no more.
+void gather_sample(TextReader& text) {
+  using Clock = std::chrono::steady_clock;
+  constexpr std::size_t kSampleBytes = 1 << 16;
+  constexpr std::size_t kLongestPreamble = 1 << 20;
+  constexpr std::chrono::milliseconds kPatience{250};
+  while (first_lines(text.lines(), 1).empty() && text.lines().size() < kLongestPreamble) {
+    if (!text.fill()) return;
+  }
+  const auto deadline = Clock::now() + kPatience;
+  while (text.lines().size() < kSampleBytes) {
+    const auto left = std::max(deadline - Clock::now(), Clock::duration::zero());
+    if (!text.ready(std::chrono::ceil<std::chrono::milliseconds>(left)) || !text.fill()) return;
+  }
+}
+
+Format guess_format(std::string_view text) {
+  const auto lines = first_lines(text, 20);
+  if (lines.empty()) return Format::table;
+  const std::string_view first = lines.front();
+  if (is_one_of(first, {"{", "[", "[]"}) || first.starts_with("[{") || first.starts_with("[[")) {
+    throw InputError(
+        "this is one JSON document, not JSON lines; put each record on a line of its own, as "
+        "jq -c '.[]' does");
+  }
+  const auto start = text.substr(0, 1024);
+  if (static_cast<std::size_t>(std::ranges::count(start, '\0')) > 2 + start.size() / 512) {
+    throw InputError("this is binary data, not text; if it is text, name its --encoding");
+  }
+  const std::size_t objects =
+      std::ranges::count_if(lines, [](std::string_view line) { return line.starts_with('{'); });
+  const bool is_json =
+      first.starts_with("{\"") || (2 * objects >= lines.size() && contains(text, "\""));
+  return is_json ? Format::jsonl : Format::table;
+}
+
+}  // namespace
+
+void Reading::announce(std::string_view format) const {
+  out.note(fmt::format("{}, {}{}{}", format, text.encoding(), text.wrapping().empty() ? "" : ", ",
+                       text.wrapping()));
+}
+
+void Reading::note_missing_times() const {
+  if (settings.window == 0 && settings.co_action == 0) return;
+  out.note("no time is read, so each record counts as happening now; --columns names a time as t");
+}
+
+bool Reading::next_block() const {
+  out.flush();
+  const bool was_utf8 = text.encoding() == "UTF-8";
+  const bool more = text.fill();
+  if (was_utf8 && text.encoding() != "UTF-8") {
+    out.note("some later lines are not UTF-8, and are read as Windows-1252; --encoding overrides");
+  }
+  return more;
+}
+
+void Reading::for_each_line(const std::function<void(std::string_view, std::uint64_t)>& use) const {
+  do {
+    while (!text.lines().empty()) {
+      const std::uint64_t number = text.line();
+      const std::string_view line = trim(text.take_line());
+      try {
+        if (!is_blank_or_comment(line)) {
+          use(line, number);
+        } else if (!line.empty()) {
+          out.skip("comments");
+        }
+      } catch (const Refusal& refusal) {
+        out.refuse(number, refusal);
+      }
+    }
+  } while (next_block());
+}
+
+void read_updates(std::unique_ptr<ByteSource> source, const ReadOptions& options,
+                  const Settings& settings, ReadListener& listener) {
+  const std::unique_ptr<ByteSource> spare = source->reopen();
+  const auto open = [&](std::unique_ptr<ByteSource> bytes) {
+    auto text = std::make_unique<TextReader>(std::move(bytes), options.encoding, options.member);
+    skip_lines(*text, options.skip_lines);
+    return text;
+  };
+  const auto text = open(std::move(source));
+  gather_sample(*text);
+
+  Batcher batcher(settings, listener);
+  const Reading reading{*text, options, settings, batcher,
+                        [&] { return spare ? open(spare->reopen()) : nullptr; }};
+  Format format = options.separator ? Format::table : options.format;
+  if (format == Format::detect) format = guess_format(text->lines());
+  if (format == Format::table) {
+    read_table(reading);
+  } else if (format == Format::jsonl) {
+    read_json_lines(reading);
+  } else {
+    read_reposts(reading, format);
+  }
+  batcher.finish();
+}
+
+}  // namespace flowless::formats

@@ -1,0 +1,45 @@
+// Reads the updates in a file of any supported format, as a stream and in constant memory.
+//
+//   bytes -> decompress -> text -> table_reader | json_reader | social_reader -> batcher
+//
+// Every guess is made from the first lines and told to the listener. Where the lines leave a doubt,
+// the reader stops and names the flag that settles it.
+#pragma once
+
+#include <span>
+
+#include "formats/bytes.hpp"
+#include "formats/options.hpp"
+#include "model/refusal.hpp"
+#include "model/settings.hpp"
+#include "model/update.hpp"
+
+namespace flowless::formats {
+
+// Valid only during the call that delivers it.
+struct UpdateBatch {
+  std::span<const Update> updates;
+  std::span<const std::uint64_t> lines;  // Where each stands in the file, from 1.
+  std::string_view graph;                // Empty unless the file names one.
+};
+
+// Hears of every record once. Batches and refusals come in the order of the file.
+class ReadListener {
+ public:
+  virtual ~ReadListener() = default;
+
+  // No update is held back while the reader waits for input.
+  virtual void on_batch(const UpdateBatch& batch) = 0;
+  virtual void on_refusal(std::uint64_t line, const Refusal& refusal) = 0;
+  // A record that is rightly no update. `reason` completes "skipped 3 ...".
+  virtual void on_skip(std::string_view reason) = 0;
+  // A decision or a warning.
+  virtual void on_note(const std::string& note) = 0;
+};
+
+// `settings` are those of the graph that the updates are for. Throws InputError if the file is
+// ambiguous or damaged, and std::invalid_argument if the options do not fit it.
+void read_updates(std::unique_ptr<ByteSource> source, const ReadOptions& options,
+                  const Settings& settings, ReadListener& listener);
+
+}  // namespace flowless::formats

@@ -1,0 +1,36 @@
+// What the readers of the single formats work with.
+#pragma once
+
+#include <functional>
+
+#include "formats/batcher.hpp"
+#include "formats/text.hpp"
+
+namespace flowless::formats {
+
+struct Reading {
+  TextReader& text;  // Holds the first lines when a reader starts.
+  const ReadOptions& options;
+  const Settings& settings;
+  Batcher& out;
+  // The text once more from its start, or null for a stream.
+  std::function<std::unique_ptr<TextReader>()> reopen;
+
+  // Tells the listener the format, with the encoding and the compression.
+  void announce(std::string_view format) const;
+  // Warns that the records have no time, if the graph has a use for one.
+  void note_missing_times() const;
+  // Delivers what has been read, then reads more. False at the end of the input.
+  [[nodiscard]] bool next_block() const;
+  // Hands over each line that is not blank or a comment, and refuses it if that throws a Refusal.
+  void for_each_line(const std::function<void(std::string_view, std::uint64_t)>& use) const;
+};
+
+// Edge lists, CSV, KONECT and Matrix Market.
+void read_table(const Reading& reading);
+// JSON lines; it passes social-media events on to read_reposts().
+void read_json_lines(const Reading& reading);
+// Format::jetstream or Format::x.
+void read_reposts(const Reading& reading, Format format);
+
+}  // namespace flowless::formats
