@@ -83,7 +83,7 @@ void LiveGraph::advance_to(Time time) {
 }
 
 Time LiveGraph::step() const {
-  return settings_.window > 0 ? settings_.window / 12 : kHour;
+  return settings_.window > 0 ? settings_.window / kStepsPerWindow : kHour;
 }
 
 void LiveGraph::observe(ChangeObserver* observer) {

@@ -17,6 +17,8 @@
 
 namespace flowless {
 
+inline constexpr Time kStepsPerWindow = 12;
+
 // The small part of a graph's state, stored with every commit.
 struct Progress {
   Tally tally;                          // `accepted` is the answers' seq.

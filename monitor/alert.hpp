@@ -21,16 +21,18 @@ struct Alert {
   bool acknowledged = false;
   bool muted = false;
 
-  // The cluster at its densest.
+  // The cluster at its highest score.
   Time peak_at = 0;
   double density = 0;
   std::vector<std::string> members;  // The most involved first.
   std::string evidence;              // JSON text.
 
-  std::vector<std::string> latest_members;  // While firing: the cluster as last seen.
+  // Only while it is firing.
+  double peak_score = 0;
+  std::vector<std::string> latest_members;  // The cluster as last seen.
 
   [[nodiscard]] bool is_firing() const { return !resolved_at; }
-  // These two leave out the evidence and the latest members.
+  // These two leave out the evidence, and what is kept only while it is firing.
   [[nodiscard]] Json to_json(const std::string& graph) const;
   [[nodiscard]] static Alert from_json(const Json& json);
 };

@@ -23,8 +23,10 @@ AlertBook::AlertBook(std::string graph_name, const std::vector<MonitorRecord>& s
     if (!body) continue;
     if (kind == "evidence") alerts_.at(std::stoull(key)).evidence = *body;
     if (kind == "state" && key.starts_with(kLatestPrefix)) {
-      Json::parse(*body).get_to(
-          alerts_.at(std::stoull(key.substr(kLatestPrefix.size()))).latest_members);
+      Alert& alert = alerts_.at(std::stoull(key.substr(kLatestPrefix.size())));
+      const Json latest = Json::parse(*body);
+      latest.at("peak_score").get_to(alert.peak_score);
+      latest.at("members").get_to(alert.latest_members);
     }
   }
 }
@@ -48,13 +50,14 @@ void AlertBook::resolve(std::uint64_t id, Time now) {
   events_.push_back(json(id));
 }
 
-void AlertBook::set_peak(std::uint64_t id, Time now, double density,
-                         std::vector<std::string> members, std::string evidence) {
-  Alert& alert = edit(id, kAlert | kEvidence);
+void AlertBook::set_peak(std::uint64_t id, Time now, double density, double score,
+                         Evidence evidence) {
+  Alert& alert = edit(id, kEveryPart);
   alert.peak_at = now;
   alert.density = density;
-  alert.members = std::move(members);
-  alert.evidence = std::move(evidence);
+  alert.peak_score = score;
+  alert.members = std::move(evidence.members);
+  alert.evidence = std::move(evidence.json);
 }
 
 void AlertBook::set_latest_members(std::uint64_t id, std::vector<std::string> members) {
@@ -89,7 +92,8 @@ void AlertBook::take_changes(MonitorChanges& changes) {
     }
     if ((parts & kLatest) != 0) {
       auto& body = add("state", std::string(kLatestPrefix) + key);
-      if (firing_.contains(id)) body = to_line(at(id).latest_members);
+      if (!firing_.contains(id)) continue;
+      body = to_line({{"peak_score", at(id).peak_score}, {"members", at(id).latest_members}});
     }
   }
   unsaved_.clear();

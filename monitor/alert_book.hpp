@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "monitor/alert.hpp"
+#include "monitor/evidence.hpp"
 #include "monitor/records.hpp"
 
 namespace flowless {
@@ -30,8 +31,7 @@ class AlertBook {
   // Gives the alert the next id.
   void fire(Alert alert);
   void resolve(std::uint64_t id, Time now);
-  void set_peak(std::uint64_t id, Time now, double density, std::vector<std::string> members,
-                std::string evidence);
+  void set_peak(std::uint64_t id, Time now, double density, double score, Evidence evidence);
   void set_latest_members(std::uint64_t id, std::vector<std::string> members);
   void acknowledge(std::uint64_t id);
   void mute(std::uint64_t id, bool muted);

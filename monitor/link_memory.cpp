@@ -66,7 +66,8 @@ bool LinkMemory::is_familiar(Fingerprint u, Fingerprint v, Time now) const {
   return familiar_from(pair_of(u, v)) <= now;
 }
 
-void LinkMemory::learn(LiveGraph& graph, const std::function<bool(Ends)>& is_suspect) {
+void LinkMemory::learn(LiveGraph& graph,
+                       const std::function<std::optional<Time>(Ends)>& suspect_since) {
   Lesson lesson;
   if (young_.size() >= kMostPairs || next_ - young_first_ >= kMostLessons) {
     lesson.starts_generation = true;
@@ -83,9 +84,8 @@ void LinkMemory::learn(LiveGraph& graph, const std::function<bool(Ends)>& is_sus
       [&](Time time, Ends ends) {
         const Fingerprint pair =
             pair_of(fingerprint(graph.names()[ends.u]), fingerprint(graph.names()[ends.v]));
-        const Time from = is_suspect(ends)
-                              ? kNever
-                              : std::min(familiar_from(pair), time + graph.settings().window);
+        Time from = std::min(familiar_from(pair), time + graph.settings().window);
+        if (from >= suspect_since(ends).value_or(kNever)) from = kNever;
         const auto [known, is_new] = young_.try_emplace(pair, from);
         if (is_new || std::exchange(known->second, from) != from)
           lesson.pairs.emplace_back(pair, from);

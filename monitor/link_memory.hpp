@@ -31,9 +31,9 @@ class LinkMemory {
   // Whether the pair had an addition that has since left the window.
   [[nodiscard]] bool is_familiar(Fingerprint u, Fingerprint v, Time now) const;
 
-  // Notes the window's pairs, so one call a window sees them all. Those that `is_suspect` accepts
-  // are forgotten instead: a ring does not become familiar by going on, or by coming back.
-  void learn(LiveGraph& graph, const std::function<bool(Ends)>& is_suspect);
+  // Notes the window's pairs, so one call a window sees them all. A pair that came under suspicion
+  // while it was new stays new, so that a ring which comes back is caught again.
+  void learn(LiveGraph& graph, const std::function<std::optional<Time>(Ends)>& suspect_since);
   void clear();
 
   void take_changes(MonitorChanges& changes);

@@ -12,13 +12,15 @@ namespace {
 
 constexpr std::string_view kBaselinePrefix = "baseline/";
 constexpr std::size_t kMostClusters = 100;  // That a fixed rule looks at.
-constexpr Time kStepsPerWindow = 12;
 
 // The automatic threshold is at least the density of seven accounts that all know each other.
 constexpr double kLeastThreshold = 3;
 constexpr double kDiscountAtRingDegree = 0.39;
 constexpr double kTimesUsual = 1.5;
+// In the organic cores of real streams about half of the members' new links lead outside.
 constexpr double kLeastCohesion = 0.6;
+// A cluster less cohesive than this must be denser than the threshold, in proportion.
+constexpr double kFullCohesion = 0.9;
 
 }  // namespace
 
@@ -109,7 +111,7 @@ void Monitor::apply_automatic(Watch& watch, const std::vector<Candidate>& rings,
     }
     if (alert != nullptr) {
       tracker.follow(*alert, ring);
-    } else if (counts && ring.score >= bar) {
+    } else if (counts && ring.score * std::min(ring.cohesion / kFullCohesion, 1.0) >= bar) {
       tracker.fire_unless_muted(
           ring, bar,
           fmt::format("{} members reached density {:.3g} through new links, and {:.0f}% of their "
@@ -124,21 +126,24 @@ void Monitor::apply_automatic(Watch& watch, const std::vector<Candidate>& rings,
   }
 }
 
-// An alert's links stay suspect until the last of them has left the window.
+// A ring's links are suspect for two windows, which outlasts a burst. If it goes on for longer it
+// becomes familiar, and its alert stays open on the strength of its members alone.
 void Monitor::learn_links() {
-  const Time horizon = graph_.now().value_or(0) - graph_.settings().window;
+  const Time horizon = graph_.now().value_or(0) - 2 * graph_.settings().window;
   std::unordered_map<VertexId, std::uint64_t> alert_of;
   for (const auto& [id, alert] : book_.all()) {
-    if (alert.resolved_at.value_or(horizon + 1) <= horizon) continue;
+    if (alert.fired_at <= horizon) continue;
     const auto watch = rules_.find(alert.rule);
     if (watch == rules_.end() || !watch->second.rule.is_automatic()) continue;
     for (const auto* names : {&alert.members, &alert.latest_members}) {
       for (const std::string& name : *names) alert_of[graph_.names().find(name)] = id;
     }
   }
-  memory_.learn(graph_, [&](Ends ends) {
-    return alert_of.contains(ends.u) && alert_of.contains(ends.v) &&
-           alert_of[ends.u] == alert_of[ends.v];
+  memory_.learn(graph_, [&](Ends ends) -> std::optional<Time> {
+    const auto u = alert_of.find(ends.u);
+    const auto v = alert_of.find(ends.v);
+    if (u == alert_of.end() || v == alert_of.end() || u->second != v->second) return std::nullopt;
+    return book_.at(u->second).fired_at;
   });
 }
 

@@ -13,7 +13,7 @@ namespace {
 constexpr int kMostSolves = 64;
 constexpr std::size_t kClustersWithoutWindow = 20;
 // A member keeps at least this share of its new links inside its ring.
-constexpr double kLeastLoyalty = 0.33;
+constexpr double kLeastLoyalty = 0.4;
 
 Amount positive_weight(const Graph& graph, VertexId vertex, const Marks* among = nullptr) {
   Amount weight = 0;

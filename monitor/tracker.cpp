@@ -32,8 +32,7 @@ const Alert* Tracker::alert_of(const Candidate& cluster) const {
   std::size_t most = 0;
   for (const Firing& firing : firing_) {
     const std::size_t shared = shared_members(cluster, firing.latest);
-    const std::size_t smaller = std::min(cluster.members.size(), firing.latest.size());
-    if (shared > most && 2 * shared >= smaller && shared >= 2) {
+    if (shared > most && continues(*firing.alert, cluster, shared)) {
       best = firing.alert;
       most = shared;
     }
@@ -60,10 +59,9 @@ void Tracker::follow(const Alert& alert, const Candidate& cluster) {
   }
   book_.set_latest_members(alert.id, std::move(latest));
 
-  if (cluster.density <= alert.density || cluster.members.size() < rule_.min_size) return;
-  Evidence evidence = gather_evidence(graph_, cluster.members);
-  book_.set_peak(alert.id, now_, cluster.density, std::move(evidence.members),
-                 std::move(evidence.json));
+  if (cluster.score <= alert.peak_score || cluster.members.size() < rule_.min_size) return;
+  book_.set_peak(alert.id, now_, cluster.density, cluster.score,
+                 gather_evidence(graph_, cluster.members));
 }
 
 void Tracker::fire_unless_muted(const Candidate& cluster, double threshold, std::string reason) {
@@ -81,7 +79,20 @@ void Tracker::fire_unless_muted(const Candidate& cluster, double threshold, std:
               .density = cluster.density,
               .members = std::move(evidence.members),
               .evidence = std::move(evidence.json),
+              .peak_score = cluster.score,
               .latest_members = names_of(cluster)});
+}
+
+bool Tracker::continues(const Alert& alert, const Candidate& cluster, std::size_t shared) const {
+  const std::size_t before = alert.latest_members.size();
+  const std::size_t after = cluster.members.size();
+  const bool is_alike = 4 * shared >= before + after;
+  const bool has_shrunk = 4 * shared >= 3 * after;
+  const bool has_grown = 4 * shared >= 3 * before;
+  // The remains of an old ring are often hubs, which the next ring may link to as well.
+  const bool may_grow =
+      !rule_.is_automatic() || now_ - alert.fired_at <= kStepsPerWindow * graph_.step();
+  return is_alike || has_shrunk || (has_grown && may_grow);
 }
 
 void Tracker::finish() {
@@ -110,7 +121,10 @@ std::vector<std::string> Tracker::names_of(const Candidate& cluster) const {
 // A cluster can drop out of the search and still be there: swallowed by another, crowded out of the
 // top ones, or no longer like a ring. So its members get a look of their own.
 bool Tracker::lingers(const Firing& firing) const {
-  const Amount level = level_below(firing.alert->threshold * kReleaseShare);
+  double least = firing.alert->threshold * kReleaseShare;
+  // Hijacked accounts go back to their usual links, which the automatic threshold never counted.
+  if (rule_.is_automatic()) least = std::max(least, firing.alert->density / 2);
+  const Amount level = level_below(least);
   const std::vector<VertexId> core = dense_core(graph_.graph(), firing.latest, level);
   const Density density{weight_inside(graph_.graph(), core),
                         static_cast<std::uint32_t>(core.size())};

@@ -24,8 +24,7 @@ class Tracker {
  public:
   Tracker(LiveGraph& graph, AlertBook& book, const Rule& rule);
 
-  // The firing alert that this cluster continues, if any: the one that shares the most members
-  // with it, and at least half of the smaller of the two.
+  // The firing alert that this cluster continues, if any.
   [[nodiscard]] const Alert* alert_of(const Candidate& cluster) const;
   // Below this density no cluster matters to a firing alert, or can reach the threshold.
   [[nodiscard]] double least_density(double threshold) const;
@@ -46,6 +45,8 @@ class Tracker {
 
   [[nodiscard]] std::vector<VertexId> find_all(std::span<const std::string> names) const;
   [[nodiscard]] std::vector<std::string> names_of(const Candidate& cluster) const;
+  [[nodiscard]] bool continues(const Alert& alert, const Candidate& cluster,
+                               std::size_t shared) const;
   [[nodiscard]] bool lingers(const Firing& firing) const;
 
   LiveGraph& graph_;

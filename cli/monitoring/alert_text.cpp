@@ -1,0 +1,79 @@
+#include "cli/monitoring/alert_text.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "cli/terminal.hpp"
+#include "monitor/alert.hpp"
+
+namespace flowless::cli {
+namespace {
+
+std::string instant_text(const Json& seconds) {
+  return format_instant(instant_from_json(seconds));
+}
+
+std::string field_text(const Json& object, const char* key) {
+  return printable(object.at(key).get_ref<const std::string&>());
+}
+
+template <class Row>
+void print_table(const char* heading, const Json& rows, std::size_t count, std::size_t most,
+                 Row row_text) {
+  if (count == 0) return;
+  fmt::print("\n{}\n", heading);
+  const std::size_t shown = std::min(most, rows.size());
+  for (std::size_t i = 0; i < shown; ++i) fmt::print("{}\n", row_text(rows[i]));
+  if (count > shown) fmt::print("{:>10}  and {} more\n", "", with_commas(count - shown));
+}
+
+void print_evidence(const Json& evidence) {
+  if (!evidence.at("first_activity").is_null()) {
+    fmt::print("  active from {} to {}\n", instant_text(evidence["first_activity"]),
+               instant_text(evidence["last_activity"]));
+  }
+  const auto number = [](const Json& row, const char* key) {
+    return fmt::format("{:>10.6g}", row.at(key).get<double>());
+  };
+  print_table("    inside       total  member", evidence.at("members"), evidence["members"].size(),
+              100, [&](const Json& row) {
+                return fmt::format("{}  {}  {}", number(row, "inside"), number(row, "total"),
+                                   field_text(row, "name"));
+              });
+  print_table("    weight  link", evidence.at("links"), evidence.at("link_count"), 10,
+              [&](const Json& row) {
+                return fmt::format("{}  {} - {}", number(row, "w"), field_text(row, "u"),
+                                   field_text(row, "v"));
+              });
+  print_table("   members  shared object", evidence.at("objects"), evidence["objects"].size(), 10,
+              [&](const Json& row) {
+                return fmt::format("{}  {}", number(row, "members"), field_text(row, "name"));
+              });
+}
+
+}  // namespace
+
+void print_rule(const Json& rule) {
+  fmt::print("{}: {} members or more, at density {:.6g}{}\n", field_text(rule, "name"),
+             rule.at("min_size").dump(), rule.at("threshold").get<double>(),
+             rule.at("min_density").is_null() ? " in new links (automatic)" : "");
+}
+
+void print_alert(const Json& alert) {
+  fmt::print("alert {}, {}{}{}: {} members at density {:.4g} (rule {})\n", alert.at("id").dump(),
+             field_text(alert, "state"), alert.at("acknowledged") == true ? ", acknowledged" : "",
+             alert.at("muted") == true ? ", muted" : "", with_commas(alert.at("size")),
+             alert.at("density").get<double>(), field_text(alert, "rule"));
+  const Json& resolved = alert.at("resolved_at");
+  fmt::print("  fired {}{}\n  {}\n", instant_text(alert.at("fired_at")),
+             resolved.is_null() ? "" : ", resolved " + instant_text(resolved),
+             field_text(alert, "reason"));
+  if (alert.contains("evidence")) {
+    print_evidence(alert["evidence"]);
+  } else {
+    fmt::print("  members: {}\n", name_list(alert.at("members"), 8));
+  }
+}
+
+}  // namespace flowless::cli
