@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <vector>
 
 #include "algo/amount.hpp"
@@ -69,6 +70,14 @@ struct VertexSet {
   const double value = static_cast<double>(static_cast<std::int64_t>(size >> 64)) * 0x1p64 +
                        static_cast<double>(static_cast<std::uint64_t>(size));
   return amount < 0 ? -value : value;
+}
+
+// The amount as a whole number, if it is one, found without a 128-bit division. It may miss a
+// number above 1e15.
+[[nodiscard]] inline std::optional<std::int64_t> as_whole(Amount amount) {
+  const auto whole =
+      static_cast<std::int64_t>(approximate(amount) * 1e-21 + (amount < 0 ? -0.5 : 0.5));
+  return whole * kOne == amount ? std::optional(whole) : std::nullopt;
 }
 
 }  // namespace flowless

@@ -17,6 +17,8 @@ class Fields {
  public:
   // Refuses any field that is not listed. The object must outlive this.
   Fields(const Json& object, std::initializer_list<std::string_view> known);
+  // For a request that has no fields of its own.
+  static void expect_none(const Json& request) { static_cast<void>(Fields(request, {})); }
 
   [[nodiscard]] bool has(const char* key) const;
   // These two require the field.

@@ -19,11 +19,9 @@ class RawWeights {
   void set(EdgeId id, Amount weight) {
     if (id >= counts_.size()) counts_.resize(id + std::size_t{1}, 0);
     if (counts_[id] == kElsewhere) others_.erase(id);
-    const double count = approximate(weight) / approximate(kOne) + 0.5;
-    counts_[id] = count > 0 && count < kElsewhere ? static_cast<std::uint32_t>(count) : 0;
-    if (counts_[id] * kOne == weight) return;
-    counts_[id] = kElsewhere;
-    others_[id] = weight;
+    const std::int64_t count = as_whole(weight).value_or(-1);
+    counts_[id] = count >= 0 && count < kElsewhere ? static_cast<std::uint32_t>(count) : kElsewhere;
+    if (counts_[id] == kElsewhere) others_[id] = weight;
   }
 
  private:

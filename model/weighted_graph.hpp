@@ -58,6 +58,8 @@ class WeightedGraph {
 
   // As given. Zero for kNone.
   [[nodiscard]] Amount raw_weight(EdgeId id) const;
+  // The sum of the magnitudes of those.
+  [[nodiscard]] Amount raw_total() const { return raw_total_; }
   [[nodiscard]] bool has_room(Amount old_weight, Amount new_weight) const;
   // `id` is graph().find(ends). In a bipartite graph v is the target.
   void set_weight(EdgeId id, Ends ends, Amount weight);

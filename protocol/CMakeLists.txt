@@ -1,3 +1,3 @@
 flowless_library(protocol
-  SOURCES address.cpp client.cpp lines.cpp
+  SOURCES address.cpp answer.cpp client.cpp line_parser.cpp lines.cpp request.cpp
   LINK flowless_model simdjson::simdjson)
