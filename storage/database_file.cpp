@@ -1,0 +1,59 @@
+#include "storage/database_file.hpp"
+
+#include <arpa/inet.h>
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <fstream>
+
+#include "storage/schema.hpp"
+
+namespace flowless {
+namespace {
+
+// SQLite would create files beside a foreign database, and may write to it, by merely opening it.
+void check_header(const std::filesystem::path& path) {
+  constexpr std::size_t kApplicationIdWord = 17;
+  if (std::filesystem::is_directory(path)) throw StorageError("it is a folder; name a file in it");
+  std::array<std::uint32_t, kApplicationIdWord + 1> header{};
+  std::ifstream file(path, std::ios::binary);
+  file.read(reinterpret_cast<char*>(header.data()), sizeof header);
+  if (file.gcount() > 0 && ntohl(header[kApplicationIdWord]) != kApplicationId) {
+    throw StorageError("it is not a Flowless database; choose another file with --db");
+  }
+}
+
+// SQLite gives its other files the permissions of this one.
+bool create(const std::filesystem::path& path, std::optional<gid_t> group) {
+  const int file = open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR);
+  if (file < 0) return false;
+  const bool done = !group || (fchown(file, static_cast<uid_t>(-1), *group) == 0 &&
+                               fchmod(file, S_IRUSR | S_IWUSR | S_IRGRP) == 0);
+  close(file);
+  return done;
+}
+
+}  // namespace
+
+DatabaseFile::DatabaseFile(const std::filesystem::path& path, std::optional<gid_t> group)
+    : path_(std::filesystem::weakly_canonical(std::filesystem::absolute(path))) {
+  check_header(path_);
+  // A file of its own, because closing any descriptor of the database drops SQLite's locks.
+  lock_ = open((path_.string() + ".lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR);
+  if (lock_ >= 0 && flock(lock_, LOCK_EX | LOCK_NB) == 0 && create(path_, group)) return;
+  const int cause = errno;
+  if (lock_ >= 0) close(lock_);
+  if (cause == EWOULDBLOCK) throw StorageError("another flowlessd is using it");
+  throw StorageError(cause == ENOENT ? "its folder does not exist"
+                                     : std::generic_category().message(cause));
+}
+
+DatabaseFile::~DatabaseFile() {
+  close(lock_);
+}
+
+}  // namespace flowless

@@ -1,0 +1,31 @@
+// A graph's changes as bytes, and the way back.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "model/live_graph.hpp"
+
+namespace flowless {
+
+// Collects two streams of records, because they are needed for different times: `changes` until
+// the next checkpoint, and `events` until they leave the window. The owner takes them at will.
+struct Journal final : ChangeObserver {
+  void named(VertexId id, std::string_view name) override;
+  void weighed(EdgeId id, Ends ends, Amount weight) override;
+  void added(Time time, Ends ends, Amount amount) override;
+  void cancelled(Time time, Ends ends) override;
+  void acted(Time time, VertexId account, VertexId object) override;
+
+  std::string changes;
+  std::string events;
+};
+
+// Applies either stream, and marks the vertices that it names. The graph's clock must be set, since
+// expired events are passed over. Throws DamageError.
+void replay(std::string_view records, StoredGraph& graph, Marks& named);
+
+[[nodiscard]] std::uint32_t checksum(std::string_view records);
+
+}  // namespace flowless

@@ -1,0 +1,175 @@
+#include "storage/store.hpp"
+
+#include <fmt/format.h>
+
+#include "storage/journal.hpp"
+#include "storage/schema.hpp"
+
+namespace flowless {
+namespace {
+
+// Replaces the rows that `exists` accepts, many to a statement, which is twice as fast as one by
+// one. The others are deleted.
+template <class Row, class Exists, class Bind>
+void write_rows(Database& database, std::string_view table, std::string_view values, GraphId graph,
+                const std::vector<Row>& rows, Exists exists, Bind bind) {
+  constexpr std::size_t kAtOnce = 64;
+  if (rows.empty()) return;
+  Statement& erase = database.statement(fmt::format("DELETE FROM {} WHERE key = ?", table));
+  std::vector<const Row*> kept;
+  for (const Row& row : rows) {
+    if (exists(row)) {
+      kept.push_back(&row);
+    } else {
+      erase.bind(row_key(graph, row.id));
+      erase.run();
+    }
+  }
+  std::size_t next = 0;
+  for (const std::size_t count : {kAtOnce, std::size_t{1}}) {
+    Statement& insert = database.statement(fmt::format("REPLACE INTO {} VALUES {}", table,
+                                                       fmt::join(std::vector(count, values), ",")));
+    while (kept.size() - next >= count) {
+      for (const std::size_t end = next + count; next < end; ++next) {
+        insert.bind(row_key(graph, kept[next]->id));
+        bind(insert, *kept[next]);
+      }
+      insert.run();
+    }
+  }
+}
+
+}  // namespace
+
+Store::Store(const std::filesystem::path& path, std::optional<gid_t> group)
+    : file_(path, group), database_(file_.path(), SQLITE_OPEN_READWRITE) {}
+
+Loaded Store::open() {
+  // Closing would otherwise fold the log into a file that was just refused.
+  sqlite3_db_config(database_.handle(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
+  // In WAL mode only FULL survives a power cut.
+  database_.execute("PRAGMA synchronous = FULL");
+  migrate(database_);
+  Loaded loaded = load(database_);
+  sqlite3_db_config(database_.handle(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, nullptr);
+  database_.query("PRAGMA journal_mode = WAL", [](const Statement& row) {
+    if (row.bytes(0) != "wal") throw StorageError("its file system does not support WAL mode");
+  });
+  database_.execute(
+      "PRAGMA secure_delete = OFF; PRAGMA temp_store = MEMORY;"
+      "PRAGMA journal_size_limit = 33554432");
+  return loaded;
+}
+
+void Store::write(std::span<const Commit> commits) {
+  try {
+    database_.transact([&] {
+      for (const Commit& commit : commits) write_one(commit);
+    });
+  } catch (const StorageError&) {
+    // On a full disk, a log that can start over may leave room for the next try.
+    sqlite3_wal_checkpoint(database_.handle(), nullptr);
+    throw;
+  }
+}
+
+bool Store::shrink() {
+  constexpr std::int64_t kSparePages = 256;
+  const std::int64_t spare = std::max(kSparePages, database_.integer("PRAGMA page_count") / 8);
+  if (database_.integer("PRAGMA freelist_count") <= spare) return false;
+  database_.run("PRAGMA incremental_vacuum(256)");
+  return true;
+}
+
+void Store::write_one(const Commit& commit) {
+  for (const GraphId graph : commit.dropped) drop_graph(graph);
+  std::int64_t key = commit.number * kRowsPerCommit;
+  for (const GraphCommit& graph : commit.graphs) {
+    write_graph(graph, key++);
+    write_checkpoint(graph);
+    write_findings(graph);
+  }
+  for (const auto& [name, position] : commit.producers) {
+    position ? database_.run("REPLACE INTO producers VALUES (?, ?)", name, position)
+             : database_.run("DELETE FROM producers WHERE name = ?", name);
+  }
+  for (const Parcel& parcel : commit.parcels) {
+    database_.run("REPLACE INTO outbox VALUES (?, ?, ?, ?, ?)", parcel.id, parcel.destination,
+                  parcel.event_id, parcel.created, parcel.alert);
+  }
+  for (const auto id : commit.delivered) database_.run("DELETE FROM outbox WHERE id = ?", id);
+}
+
+void Store::drop_graph(GraphId graph) {
+  database_.run("DELETE FROM graphs WHERE id = ?", graph);
+  for (const char* table : {"progress", "journal", "events", "densest", "history", "monitor"}) {
+    database_.run(fmt::format("DELETE FROM {} WHERE graph = ?", table), graph);
+  }
+  for (const char* table : {"vertices", "edges"}) {
+    database_.run(fmt::format("DELETE FROM {} WHERE key BETWEEN ? AND ?", table), row_key(graph, 0),
+                  row_key(graph, kNone));
+  }
+}
+
+void Store::write_graph(const GraphCommit& graph, std::int64_t key) {
+  if (graph.creation) {
+    database_.run("REPLACE INTO graphs VALUES (?, ?, ?)", graph.id, graph.creation->name,
+                  graph.creation->settings);
+  }
+  const auto& [tally, limited, clock] = graph.progress;
+  database_.run("REPLACE INTO progress VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", graph.id,
+                tally.accepted, tally.skipped, tally.rejected, limited, clock.now, clock.lag,
+                clock.doubted, graph.edge_count, to_decimal(graph.total_weight));
+  if (!graph.changes.empty()) {
+    database_.run("REPLACE INTO journal VALUES (?, ?, ?, ?)", key, graph.id,
+                  checksum(graph.changes), Blob{graph.changes});
+  }
+  if (!graph.events.empty()) {
+    database_.run("REPLACE INTO events VALUES (?, ?, ?, ?, ?)", key, graph.id, clock.now,
+                  checksum(graph.events), Blob{graph.events});
+  }
+  if (graph.expired_until) {
+    database_.run("DELETE FROM events WHERE graph = ? AND newest <= ?", graph.id,
+                  graph.expired_until);
+  }
+}
+
+void Store::write_checkpoint(const GraphCommit& graph) {
+  write_rows(
+      database_, "vertices", "(?,?,?)", graph.id, graph.vertices,
+      [](const VertexRow& row) { return !row.name.empty(); },
+      [](Statement& insert, const VertexRow& row) {
+        insert.bind(row.name, row.load ? std::optional(to_double(*row.load)) : std::nullopt);
+      });
+  write_rows(
+      database_, "edges", "(?,?,?,?,?,?)", graph.id, graph.edges,
+      [](const EdgeRow& row) { return row.weight != 0; },
+      [](Statement& insert, const EdgeRow& row) {
+        const bool differs = row.given_weight != row.weight;
+        insert.bind(row.ends.u, row.ends.v, Exact{row.weight}, Exact{row.to_u},
+                    differs ? std::optional(Exact{row.given_weight}) : std::nullopt);
+      });
+  if (graph.journal_needed_from) {
+    database_.run("DELETE FROM journal WHERE graph = ? AND key < ?", graph.id,
+                  *graph.journal_needed_from * kRowsPerCommit);
+  }
+}
+
+void Store::write_findings(const GraphCommit& graph) {
+  if (graph.densest) database_.run("REPLACE INTO densest VALUES (?, ?)", graph.id, graph.densest);
+  for (const HistoryEntry& entry : graph.history) {
+    database_.run("REPLACE INTO history VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", graph.id,
+                  entry.number, entry.seq, entry.time, entry.published_at, entry.density,
+                  entry.upper_bound, entry.optimal, entry.size, entry.vertices, entry.edges);
+  }
+  for (const std::int64_t number : graph.history_dropped) {
+    database_.run("DELETE FROM history WHERE graph = ? AND number = ?", graph.id, number);
+  }
+  for (const auto& [kind, key, body] : graph.records) {
+    body ? database_.run("REPLACE INTO monitor VALUES (?, ?, ?, ?)", graph.id, kind, key, body)
+         : database_.run("DELETE FROM monitor WHERE graph = ? AND kind = ? AND key = ?", graph.id,
+                         kind, key);
+  }
+}
+
+}  // namespace flowless
