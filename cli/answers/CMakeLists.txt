@@ -1,0 +1,1 @@
+target_sources(flctl PRIVATE query.cpp report.cpp)

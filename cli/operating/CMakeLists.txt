@@ -1,0 +1,1 @@
+target_sources(flctl PRIVATE backup.cpp commands.cpp status.cpp)

@@ -1,0 +1,86 @@
+// What the other threads have published, so that the event loop can answer without waiting.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+
+#include "algo/engine.hpp"
+#include "daemon/messages.hpp"
+#include "delivery/courier.hpp"
+#include "model/live_graph.hpp"
+#include "monitor/alert.hpp"
+#include "protocol/answer.hpp"
+
+namespace flowless {
+
+struct Refreshes {
+  std::uint64_t count = 0;
+  double total_seconds = 0;
+  Time last_at = 0;
+  double last_seconds = 0;
+  RefreshReport last;
+};
+
+struct GraphStatus {
+  std::shared_ptr<const Json> settings;
+  std::shared_ptr<const std::string> answer_fields;  // The end of a line: `"graph":…}`.
+  Answer answer;
+  Progress progress;
+  std::uint32_t vertices = 0;
+  std::uint32_t edges = 0;
+  std::size_t window_events = 0;
+  std::size_t rules = 0;
+  std::size_t alerts_firing = 0;
+  std::optional<Clock::time_point> stale_since;
+  Refreshes refreshes;
+};
+
+struct StorageStatus {
+  Ticket durable = 0;                // This commit and all before it are on disk.
+  std::optional<std::string> error;  // Why the next is not.
+  std::uint64_t commits = 0;
+  std::uint64_t checkpoints = 0;
+  std::size_t unsynced_bytes = 0;
+
+  // The error must be set.
+  [[nodiscard]] Refusal refusal() const;
+};
+
+// Thread-safe.
+class Board {
+ public:
+  void set_graph(const std::string& name, GraphStatus status);
+  void drop_graph(const std::string& name);
+  // Throws Refusal for an unknown graph.
+  [[nodiscard]] std::shared_ptr<const std::string> answer_fields(const std::string& graph) const;
+
+  void change_storage(const std::function<void(StorageStatus&)>& change);
+  [[nodiscard]] StorageStatus storage() const;
+
+  void count_refusal(std::string_view code);
+
+  // These two are set before the threads start.
+  void set_http(std::string url) { http_ = std::move(url); }
+  void set_courier(const Courier* courier) { courier_ = courier; }
+
+  // The fields of the `status` reply.
+  [[nodiscard]] Json status(std::size_t connections) const;
+
+ private:
+  mutable std::mutex mutex_;
+  std::map<std::string, GraphStatus> graphs_;
+  StorageStatus storage_;
+  std::map<std::string_view, std::uint64_t> refusals_;
+  Clock::time_point started_ = Clock::now();
+  Json http_;
+  const Courier* courier_ = nullptr;
+};
+
+[[nodiscard]] Refusal unknown_graph(const std::string& name);
+
+}  // namespace flowless

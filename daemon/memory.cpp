@@ -1,0 +1,76 @@
+#include "daemon/memory.hpp"
+
+#include <fcntl.h>
+#include <malloc.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <fstream>
+#include <string>
+
+namespace flowless {
+namespace {
+
+struct MemoryUse {
+  std::uint64_t mapped;
+  std::uint64_t resident;
+};
+
+MemoryUse memory_use() {
+  static const int file = open("/proc/self/statm", O_RDONLY | O_CLOEXEC);
+  std::array<char, 128> text{};
+  if (pread(file, text.data(), text.size() - 1, 0) <= 0) return {};
+  char* next = text.data();
+  const std::uint64_t mapped = std::strtoull(next, &next, 10);
+  return {mapped * getpagesize(), std::strtoull(next, nullptr, 10) * getpagesize()};
+}
+
+std::uint64_t available_memory() {
+  std::uint64_t bytes = static_cast<std::uint64_t>(sysconf(_SC_PHYS_PAGES)) * getpagesize();
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    if (!line.starts_with("0::")) continue;
+    std::uint64_t limit = 0;
+    if (std::ifstream("/sys/fs/cgroup" + line.substr(3) + "/memory.max") >> limit) {
+      bytes = std::min(bytes, limit);
+    }
+  }
+  return bytes;
+}
+
+std::uint64_t mapping_limit() {
+  rlimit limit{};
+  return getrlimit(RLIMIT_AS, &limit) == 0 ? limit.rlim_cur : RLIM_INFINITY;
+}
+
+}  // namespace
+
+void tune_allocator() {
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  mallopt(M_TRIM_THRESHOLD, 16 << 20);
+  // Each further arena reserves 64 MiB of addresses.
+  if (mapping_limit() != RLIM_INFINITY) mallopt(M_ARENA_MAX, 1);
+}
+
+void release_free_memory() {
+  malloc_trim(0);
+}
+
+std::uint64_t resident_bytes() {
+  return memory_use().resident;
+}
+
+// Arrays grow by doubling, so a third of the free addresses may be the last that is safe.
+MemoryGuard::MemoryGuard(std::uint64_t most_resident)
+    : most_resident_(most_resident != 0 ? most_resident : available_memory() / 5 * 3),
+      most_mapped_(memory_use().mapped + (mapping_limit() - memory_use().mapped) / 3) {}
+
+bool MemoryGuard::exceeded() const {
+  const MemoryUse use = memory_use();
+  return use.resident > most_resident_ || use.mapped > most_mapped_;
+}
+
+}  // namespace flowless

@@ -1,0 +1,27 @@
+// How much memory the process has, and may have.
+#pragma once
+
+#include <cstdint>
+
+namespace flowless {
+
+// Makes freed blocks go back to the system, so that resident memory follows the graphs.
+void tune_allocator();
+void release_free_memory();
+
+[[nodiscard]] std::uint64_t resident_bytes();
+
+// Tells when graphs should stop growing, early enough that a solve still has room.
+class MemoryGuard {
+ public:
+  // Zero means 60% of the machine's memory, or of the control group's if that is less.
+  explicit MemoryGuard(std::uint64_t most_resident);
+
+  [[nodiscard]] bool exceeded() const;
+
+ private:
+  std::uint64_t most_resident_;
+  std::uint64_t most_mapped_;  // Under `ulimit -v`.
+};
+
+}  // namespace flowless

@@ -1,0 +1,55 @@
+// The event loop. It only moves and parses bytes, so neither solving nor the disk can stall it.
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <unordered_map>
+#include <vector>
+
+#include "daemon/net/connection.hpp"
+
+namespace flowless {
+
+class Server {
+ public:
+  // Throws if another daemon has the socket.
+  Server(const Options& options, Channels& channels, Board& board);
+  ~Server();
+  Server(const Server&) = delete;
+  Server& operator=(const Server&) = delete;
+
+  // From here on clients can connect. Throws if an address cannot be used.
+  void listen();
+  // Until a signal has stopped the engine's thread, and every connection is closed.
+  void run();
+
+  // A socket whose other end is a new connection, or -1. Any thread may call it.
+  int connect_from_within();
+
+ private:
+  Connection& add_connection(Transport transport);
+  void admit(Connection& connection) const;
+  void accept(uv_stream_t* listener);
+  void take_results();
+  void take_result(Response& response);
+  void take_result(const Event& event);
+  void take_result(WorkEnded ended);
+  void begin_stopping();
+  void close_all();
+
+  Commons commons_;
+  std::size_t most_connections_;
+  uv_pipe_t socket_{};
+  uv_tcp_t tcp_{};
+  uv_async_t doorbell_{};
+  std::array<uv_signal_t, 2> signals_{};
+  std::unordered_map<ConnectionId, std::unique_ptr<Connection>> connections_;
+  ConnectionId last_id_ = 0;
+  bool has_ended_ = false;
+
+  std::mutex mutex_;  // Guards the next two.
+  std::vector<int> sockets_from_within_;
+  bool takes_sockets_ = true;
+};
+
+}  // namespace flowless

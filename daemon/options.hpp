@@ -1,0 +1,42 @@
+// The daemon's flags and configuration file.
+#pragma once
+
+#include <sys/types.h>
+
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "daemon/tokens.hpp"
+#include "delivery/courier.hpp"
+
+namespace flowless {
+
+struct Options {
+  using Duration = std::chrono::microseconds;
+
+  std::string database;
+  std::string socket;
+  std::string listen;  // Empty for no TCP.
+  std::string http;    // Likewise.
+  std::vector<std::string> http_hosts;
+  std::optional<gid_t> group;
+  Tokens tokens;
+  std::vector<Destination> destinations;
+
+  Duration interval = std::chrono::milliseconds(100);
+  Duration refresh_budget = std::chrono::milliseconds(250);
+  Duration checkpoint_interval = std::chrono::seconds(5);
+  Duration stall_timeout = std::chrono::seconds(60);
+  std::size_t max_connections = 4096;
+  std::uint64_t max_memory = 0;  // Zero leaves the choice to MemoryGuard.
+};
+
+// The options, or the exit status if there is nothing to run, as after --help. Creates the default
+// folders that are used. Throws std::invalid_argument.
+[[nodiscard]] std::variant<Options, int> parse_options(int argc, char** argv);
+
+}  // namespace flowless

@@ -1,0 +1,38 @@
+// The secrets that give network clients a role.
+#pragma once
+
+#include <array>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "protocol/roles.hpp"
+
+namespace flowless {
+
+class Tokens {
+ public:
+  // Both throw std::invalid_argument, with a message that never holds a token.
+  // Lines of `ROLE TOKEN`; blank lines and those that start with # are ignored.
+  void read_file(const std::string& path);
+  // FLOWLESS_READ_TOKEN, FLOWLESS_WRITE_TOKEN and FLOWLESS_ADMIN_TOKEN.
+  void read_environment();
+
+  [[nodiscard]] bool empty() const { return entries_.empty(); }
+  // Role::stranger for an unknown token. The time taken tells nothing about the known ones.
+  [[nodiscard]] Role role_of(std::string_view token) const;
+
+ private:
+  using Digest = std::array<unsigned char, 32>;
+  struct Entry {
+    Digest digest;
+    Role role;
+  };
+
+  void add(Role role, std::string_view token, const std::string& origin);
+  static Digest digest_of(std::string_view token);
+
+  std::vector<Entry> entries_;
+};
+
+}  // namespace flowless

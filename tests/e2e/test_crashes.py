@@ -1,0 +1,183 @@
+"""Nothing confirmed is lost or doubled, whenever the process, the power or the disk fails.
+
+FLOWLESS_CRASH_ROUNDS sets the number of kills.
+"""
+
+import http.server
+import json
+import os
+import random
+import resource
+import socket
+import threading
+import time
+
+import pytest
+from harness import clique, wait_until
+from reference import as_lines, certified_edges, expected_edges, random_updates
+
+ROUNDS = int(os.environ.get("FLOWLESS_CRASH_ROUNDS", 20))
+ROUNDS_A_STREAM = 10
+CHUNK = 100
+WINDOW = 120
+EAGER = ("--interval", "1ms", "--checkpoint-interval", "2ms")
+
+
+class Producer:
+    """Sends each update to a plain graph and to a windowed one, and resumes where it is told."""
+
+    def __init__(self, daemon, seed, count):
+        self.daemon = daemon
+        self.updates = random_updates(seed, count)
+        pairs = zip(as_lines(self.updates), as_lines(self.updates, graph="recent"))
+        self.lines = [line for pair in pairs for line in pair]
+        self.confirmed = 0
+
+    def send(self, lines=None):
+        """Returns whether that many more lines, or all, were confirmed."""
+        try:
+            with self.daemon.connect() as connection:
+                self._ask(connection, "graph_create", graph="recent", settings={"window": WINDOW})
+                start = self._ask(connection, "hello", producer="p")["position"]
+                assert start >= self.confirmed, "a confirmed update was lost"
+                end = min(start + (lines or len(self.lines)), len(self.lines))
+                for first in range(start, end, CHUNK):
+                    connection.send(*self.lines[first:min(first + CHUNK, end)])
+                    self._ask(connection, "sync")
+                    self.confirmed = min(first + CHUNK, end)
+        except ConnectionError:
+            return False
+        return True
+
+    @staticmethod
+    def _ask(connection, op, **fields):
+        reply = connection.ask(op, **fields)
+        while reply and not reply["ok"] and reply["error"]["code"] == "bad_weight":
+            reply = connection.read()
+        if reply is None or not reply["ok"]:
+            assert reply is None or reply["error"]["code"] == "storage_failed"
+            raise ConnectionError
+        return reply
+
+    def check(self):
+        """The graphs are exactly what the lines on disk make them."""
+        position = self.daemon.ask("hello", producer="p")["position"]
+        assert position >= self.confirmed, "a confirmed update was lost"
+        assert certified_edges(self.daemon) == expected_edges(self.updates[:(position + 1) // 2])
+        if position:
+            assert certified_edges(self.daemon, "recent") == expected_edges(self.updates[:position // 2], WINDOW)
+
+
+@pytest.fixture
+def receiver():
+    """A slow webhook, so that kills fall into deliveries."""
+    class Hook(http.server.BaseHTTPRequestHandler):
+        def do_POST(self):
+            body = self.rfile.read(int(self.headers["Content-Length"]))
+            time.sleep(0.003)
+            server.bodies.append(body)
+            self.send_response(204)
+            self.end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Hook)
+    server.handle_error = lambda *_: None
+    server.bodies = []
+    threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+    yield server
+    server.shutdown()
+    server.server_close()
+
+
+@pytest.mark.parametrize("seed", range(ROUNDS // ROUNDS_A_STREAM))
+def test_kills_at_random_points(start_daemon, receiver, seed):
+    rng = random.Random(seed)
+    # Every other stream also loses its unsynced writes.
+    daemon = start_daemon(*EAGER, "--webhook", f"http://127.0.0.1:{receiver.server_port}/",
+                          program="flowlessd_faulty" if seed % 2 else "flowlessd")
+    daemon.ask("graph_create", graph="recent", settings={"window": WINDOW})
+    daemon.ask("rule_add", graph="recent", name="dense", min_density=6, min_size=2)
+    producer = Producer(daemon, seed, 12_000)
+    for _ in range(ROUNDS_A_STREAM):
+        producer.send(rng.randrange(1, 1000))
+        sender = threading.Thread(target=producer.send, args=(1500,))
+        sender.start()
+        time.sleep(rng.random() * 0.02)
+        daemon.kill()
+        sender.join()
+        daemon.start()
+        producer.check()
+    assert producer.send()
+    producer.check()
+    assert producer.confirmed == len(producer.lines)
+
+    alerts = daemon.ask("alerts", graph="recent")["alerts"]
+    wait_until(lambda: daemon.ask("status")["outbox"]["depth"] == 0)
+    heard = [json.loads(body) for body in receiver.bodies if body.endswith(b"}")]
+    assert alerts and {alert["id"] for alert in alerts} == {body["alert"]["id"] for body in heard}
+
+
+def faulty(start_daemon, fault):
+    """A daemon whose database was made before the fault was armed."""
+    daemon = start_daemon(*EAGER, program="flowlessd_faulty")
+    daemon.stop()
+    daemon.popen_options["env"] = {**os.environ, "FLOWLESS_FAULT": fault}
+    daemon.start()
+    daemon.popen_options["env"] = None
+    return daemon
+
+
+@pytest.mark.parametrize("sync", [4, 9, 23])
+def test_a_power_cut_in_the_middle_of_a_sync(start_daemon, sync):
+    producer = Producer(faulty(start_daemon, f"cut {sync}"), sync, 2000)
+    assert not producer.send()
+    producer.daemon.kill()
+    producer.daemon.start()
+    producer.check()
+    assert producer.send()
+    producer.check()
+
+
+def test_these_tests_notice_a_missing_sync(start_daemon):
+    producer = Producer(faulty(start_daemon, "lie 8"), 0, 1000)
+    assert producer.send()
+    producer.daemon.kill()
+    producer.daemon.start()
+    with pytest.raises(AssertionError, match="was lost"):
+        producer.check()
+
+
+@pytest.mark.parametrize("fault", ["write 30", "write 101", "write 250", "sync 5", "sync 20"])
+def test_a_failed_write_or_sync_loses_nothing(start_daemon, fault):
+    daemon = faulty(start_daemon, fault)
+    producer = Producer(daemon, 1, 2000)
+    wait_until(producer.send)
+    assert "cannot write" in daemon.log()
+    daemon.kill()
+    daemon.start()
+    producer.check()
+
+
+def test_a_full_disk_confirms_nothing_answers_queries_and_recovers(daemon):
+    daemon.feed(clique("abcd"))
+    # Its log is a file too, and is far smaller.
+    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (8192, resource.RLIM_INFINITY))
+    with daemon.connect() as connection:
+        connection.send(*clique("abcde"))
+        refusal = connection.ask("sync")["error"]
+    assert refusal["code"] == "storage_failed" and "disk" in refusal["message"]
+    assert not daemon.ask("status")["storage"]["ok"]
+    assert "FAILING" in daemon.flctl("status").stdout
+    assert daemon.ask("add", u="x", v="y")["error"]["code"] == "storage_failed"
+    with daemon.connect() as connection:
+        connection.send({"op": "query", "what": "densest"})
+        connection.socket.shutdown(socket.SHUT_WR)
+        answer = connection.read()
+    assert answer["optimal"] and answer["seq"] >= 6
+
+    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+    wait_until(lambda: daemon.ask("sync")["ok"])
+    daemon.kill()
+    assert daemon.start().densest() == answer

@@ -1,0 +1,165 @@
+"""The database file: its views, its refusals, backups and old versions."""
+
+import gzip
+import os
+import sqlite3
+import subprocess
+import threading
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from harness import BIN, clique, wait_until
+from reference import certified_edges, expected_edges, random_updates
+
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+def sql(path, statement):
+    with closing(sqlite3.connect(path, timeout=60)) as database, database:
+        return database.execute(statement).fetchall()
+
+
+def valid_updates(seed, count):
+    return [update for update in random_updates(seed, count) if update.get("w") != "many"]
+
+
+def refused_start(db, socket):
+    done = subprocess.run([BIN / "flowlessd", "--db", db, "--socket", socket],
+                          capture_output=True, text=True, timeout=60)
+    assert done.returncode == 1, done.stderr
+    return done.stderr
+
+
+def test_the_views_follow_a_running_daemon(daemon):
+    daemon.feed(clique(["007", "b", "c", "d"]) + [{"u": "d", "v": "e", "w": 0.25}])
+    command = ["sqlite3", daemon.db, "SELECT name, load FROM vertex_loads ORDER BY load DESC, name"]
+    expected = "007|1.5\nb|1.5\nc|1.5\nd|1.5\ne|0.25\n"
+    wait_until(lambda: subprocess.run(command, capture_output=True, text=True).stdout == expected)
+
+    daemon.feed([{"op": "remove_vertex", "u": "b"}])
+    daemon.flctl("checkpoint")
+    assert sql(daemon.db, "SELECT count(*), sum(weight) FROM edge_shares") == [(4, 3.25)]
+    assert sql(daemon.db, "SELECT name FROM densest_members") == [("007",), ("c",), ("d",)]
+    assert sql(daemon.db, "SELECT max(seq), max(density) FROM answer_history") == [(8, 1.5)]
+    assert sql(daemon.db, "SELECT count(*) FROM journal") == [(0,)]
+    assert sql(daemon.db, "PRAGMA journal_mode") == [("wal",)]
+
+
+@pytest.mark.parametrize("settings", [{}, {"simple": True}, {"discount": True, "bipartite": True},
+                                      {"signed": True, "window": 50}, {"co_action": 5, "window": 50},
+                                      {"co_action": 5, "simple": True}])
+def test_restarts_change_nothing(start_daemon, settings):
+    steady, restarted = start_daemon(), start_daemon()
+    updates = valid_updates(3, 3000)
+    if "co_action" in settings:
+        updates = [update for update in updates if update.get("op") != "set"]
+    for daemon in steady, restarted:
+        daemon.ask("graph_create", graph="g", settings=settings)
+    for part, interrupt in enumerate([restarted.kill, restarted.stop, restarted.kill]):
+        for daemon in steady, restarted:
+            daemon.feed({**update, "graph": "g"} for update in updates[part * 1000:][:1000])
+        before = restarted.densest(graph="g")
+        interrupt()
+        assert restarted.start().densest(graph="g") == before
+        assert certified_edges(restarted, "g") == certified_edges(steady, "g")
+
+
+def test_a_second_daemon_is_refused(daemon):
+    folder = daemon.db.parent
+    (folder / "link.db").symlink_to(daemon.db)
+    assert "another flowlessd" in refused_start(folder / "link.db", folder / "s2")
+    assert "another flowlessd" in refused_start(folder / "new.db", daemon.socket)
+    assert "not a socket" in refused_start(folder / "new.db", daemon.log_path)
+    assert "107 bytes" in refused_start(folder / "new.db", folder / ("x" * 110))
+    assert "folder does not exist" in refused_start(folder / "absent" / "new.db", folder / "s2")
+    assert not (folder / "new.db").exists()
+    assert daemon.densest()["ok"]
+
+
+def overwrite(path, offset, data):
+    with open(path, "r+b") as file:
+        file.seek(offset)
+        file.write(data)
+
+
+@pytest.mark.parametrize("spoil, message", [
+    (lambda db: db.write_text("source,target\n"), "not a Flowless database"),
+    (lambda db: (db.unlink(), sql(db, "CREATE TABLE notes (text)")), "not a Flowless database"),
+    (lambda db: sql(db, "PRAGMA user_version = 99"), "newer"),
+    (lambda db: os.truncate(db, db.stat().st_size // 2), "damaged"),
+    (lambda db: overwrite(db, 5 * 16384, b"\xff" * 40000), "damaged"),
+    (lambda db: sql(db, "DELETE FROM edges WHERE key = (SELECT max(key) FROM edges)"), "damaged"),
+    (lambda db: sql(db, "UPDATE edges SET u = 2000000000"), "damaged"),
+    (lambda db: sql(db, "DELETE FROM vertices"), "damaged"),
+    (lambda db: sql(db, "INSERT INTO journal VALUES (1, 0, 5, x'02')"), "checksum"),
+])
+def test_an_unusable_database_is_refused_and_left_alone(daemon, spoil, message):
+    daemon.feed(valid_updates(1, 1000))
+    daemon.stop()
+    spoil(daemon.db)
+    before = daemon.db.read_bytes()
+    assert message in refused_start(daemon.db, daemon.socket)
+    assert daemon.db.read_bytes() == before
+
+
+def test_shares_and_loads_that_do_not_add_up_are_rebuilt(daemon):
+    updates = valid_updates(2, 1000)
+    daemon.feed(updates)
+    density = daemon.densest()["density"]
+    daemon.stop()
+    sql(daemon.db, "UPDATE edges SET to_u = CASE key % 3 WHEN 0 THEN -4 WHEN 1 THEN 'x' ELSE 0 END")
+    sql(daemon.db, "UPDATE vertices SET load = 0")
+    assert daemon.start().densest()["density"] == density
+    assert "rebuilt" in daemon.log()
+    assert certified_edges(daemon) == expected_edges(updates)
+    daemon.flctl("checkpoint")
+    assert sql(daemon.db, "SELECT max(load) FROM vertex_loads") == [(density,)]
+
+
+def test_a_backup_under_load_restores(start_daemon):
+    daemon, restored = start_daemon("--checkpoint-interval", "5ms"), start_daemon()
+    restored.stop()
+    updates = valid_updates(4, 30_000)
+    with daemon.connect() as connection:
+        connection.ask("hello", producer="p")
+        connection.send(*updates[:5000])
+        connection.ask("sync")
+        sender = threading.Thread(target=lambda: [connection.send(update) for update in updates[5000:]])
+        sender.start()
+        assert "--force" in daemon.flctl("backup", restored.db, status=1).stderr
+        daemon.flctl("backup", restored.db, "--force")
+        sender.join()
+    assert "in use" in daemon.flctl("backup", daemon.db, "--force", status=1).stderr
+    assert restored.db.stat().st_mode & 0o077 == 0
+    position = restored.start().ask("hello", producer="p")["position"]
+    assert position >= 5000
+    assert certified_edges(restored) == expected_edges(updates[:position])
+
+
+def test_disk_follows_the_window(daemon):
+    daemon.ask("graph_create", graph="g", settings={"window": 100})
+    for start in range(0, 4000, 200):
+        daemon.feed({"u": t, "v": f"{t}x", "t": t, "graph": "g"} for t in range(start, start + 200))
+    daemon.flctl("checkpoint")
+    assert sql(daemon.db, "SELECT count(*) FROM edges") == [(100,)]
+    assert sql(daemon.db, "SELECT count(*) FROM vertices") == [(200,)]
+    assert sql(daemon.db, "SELECT count(*) FROM events")[0][0] <= 2
+
+
+def test_a_database_of_schema_version_1_opens_whole(daemon):
+    daemon.stop()
+    daemon.db.write_bytes(gzip.decompress((FIXTURES / "schema-1.db.gz").read_bytes()))
+    assert sql(daemon.db, "PRAGMA user_version") == [(1,)]
+    daemon.start()
+    assert certified_edges(daemon) == {frozenset("ab"): 2.5, frozenset("bc"): 1, frozenset("cd"): 3}
+    assert daemon.ask("hello", producer="feed")["position"] == 4
+    assert daemon.densest(graph="recent")["members"] == list("pqrst")
+    assert daemon.densest(graph="shares")["members"] == ["x", "y"]
+    alert = daemon.ask("alert", graph="recent", id=1)["alert"]
+    assert (alert["rule"], alert["state"], len(alert["evidence"]["links"])) == ("ring", "firing", 10)
+    assert len(daemon.ask("rule_list", graph="recent")["rules"]) == 2
+    assert daemon.ask("query", what="history")["history"]
+    daemon.feed([{"u": "y", "v": "z", "t": 1_600_010_000, "graph": "recent"}])
+    assert daemon.densest(graph="recent")["edges"] == 1
+    assert daemon.ask("alert", graph="recent", id=1)["alert"]["state"] == "resolved"

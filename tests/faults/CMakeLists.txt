@@ -1,0 +1,2 @@
+add_executable(flowlessd_faulty faulty_disk.cpp)
+target_link_libraries(flowlessd_faulty PRIVATE flowless_daemon)
