@@ -7,18 +7,13 @@
 
 #include "cli/command.hpp"
 #include "cli/terminal.hpp"
+// ccache:disable
 #if __has_include("cli/files/commands.hpp")
 #include "cli/files/commands.hpp"
 #endif
-#if __has_include("cli/answers/commands.hpp")
 #include "cli/answers/commands.hpp"
-#endif
-#if __has_include("cli/monitoring/commands.hpp")
 #include "cli/monitoring/commands.hpp"
-#endif
-#if __has_include("cli/operating/commands.hpp")
 #include "cli/operating/commands.hpp"
-#endif
 
 namespace flowless::cli {
 namespace {
@@ -64,15 +59,10 @@ int run(int argc, char** argv) {
 #if __has_include("cli/files/commands.hpp")
   add_file_commands(app, context);
 #endif
-#if __has_include("cli/answers/commands.hpp")
-  add_answer_commands(app, context);
-#endif
-#if __has_include("cli/monitoring/commands.hpp")
+  add_query_commands(app, context);
+  add_solve_command(app, context);
   add_monitoring_commands(app, context);
-#endif
-#if __has_include("cli/operating/commands.hpp")
   add_operating_commands(app, context);
-#endif
   app.footer("Run 'flctl COMMAND --help' for a command's own flags.");
 
   try {

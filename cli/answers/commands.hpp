@@ -7,9 +7,6 @@ namespace flowless::cli {
 
 // query, certificate and watch, which ask the daemon.
 void add_query_commands(CLI::App& app, Context& context);
-
-inline void add_answer_commands(CLI::App& app, Context& context) {
-  add_query_commands(app, context);
-}
+void add_solve_command(CLI::App& app, Context& context);
 
 }  // namespace flowless::cli

@@ -1,0 +1,166 @@
+#include "algo/solve.hpp"
+
+#include <fmt/format.h>
+
+#include <chrono>
+#include <fstream>
+#include <memory>
+
+#include "cli/answers/commands.hpp"
+#include "cli/answers/report.hpp"
+#include "cli/files/input.hpp"
+#include "cli/settings_flags.hpp"
+#include "cli/terminal.hpp"
+#include "model/graph_builder.hpp"
+#include "model/named_clusters.hpp"
+#include "protocol/answer.hpp"
+
+namespace flowless::cli {
+namespace {
+
+struct SolveFlags {
+  Input input;
+  SettingsFlags settings;
+  std::string method = "exact";
+  std::optional<std::uint32_t> passes;
+  std::optional<double> epsilon;
+  std::string certificate;
+  std::string trace;
+  bool all_members = false;
+};
+
+const std::map<std::string, Method>& methods() {
+  static const std::map<std::string, Method> by_name{{"exact", Method::exact},
+                                                     {"greedy", Method::greedy},
+                                                     {"greedy++", Method::greedy_plus_plus},
+                                                     {"mwu", Method::mwu},
+                                                     {"flow", Method::flow}};
+  return by_name;
+}
+
+void check_output(std::ostream& file, const std::string& path) {
+  if (!file.flush()) throw std::runtime_error("cannot write " + path);
+}
+
+// Opened before the work, so that a bad path does not waste it.
+std::ofstream open_output(const std::string& path, const std::string& input) {
+  std::ofstream file;
+  if (path.empty()) return file;
+  std::error_code absent;
+  if (std::filesystem::equivalent(path, input, absent))
+    throw std::invalid_argument(path + " is the input");
+  file.open(path, std::ios::binary);
+  check_output(file, path);
+  return file;
+}
+
+SolveOptions options_from(const SolveFlags& flags) {
+  SolveOptions options{.method = methods().at(flags.method),
+                       .epsilon = flags.epsilon,
+                       .wants_shares = !flags.certificate.empty()};
+  const bool iterates = options.method == Method::greedy_plus_plus || options.method == Method::mwu;
+  if (!iterates && options.method != Method::greedy &&
+      (flags.passes || flags.epsilon || !flags.trace.empty())) {
+    throw std::invalid_argument("--passes, --epsilon and --trace need --method greedy++ or mwu");
+  }
+  constexpr std::uint32_t kPassesToEpsilon = 10'000;
+  options.passes = flags.passes.value_or(flags.epsilon ? kPassesToEpsilon : options.passes);
+  return options;
+}
+
+void write_certificate(std::ostream& file, Answer answer, const Json& members,
+                       const Settings& settings, const Names& names, const EdgeList& edges,
+                       const Solution& solution) {
+  Buffer<Amount> loads(edges.vertex_limit, 0);
+  answer.bound = 0;
+  for (EdgeId edge = 0; edge < edges.size(); ++edge) {
+    if (edges.weight(edge) < 0) continue;
+    answer.bound =
+        std::max({answer.bound, loads[edges.ends[edge].u] += solution.to_u[edge],
+                  loads[edges.ends[edge].v] += edges.weight(edge) - solution.to_u[edge]});
+  }
+  std::string text = certificate_header(answer, "default", settings.to_json(), members);
+  for (EdgeId edge = 0; edge < edges.size(); ++edge) {
+    file << text;
+    text.clear();
+    append_certificate_edge(text, names[edges.ends[edge].u], names[edges.ends[edge].v],
+                            edges.weight(edge), solution.to_u[edge]);
+  }
+  file << text;
+}
+
+void run_solve(Context& context, SolveFlags& flags) {
+  const Settings settings = flags.settings.settings();
+  SolveOptions options = options_from(flags);
+  std::ofstream certificate = open_output(flags.certificate, flags.input.path());
+  std::ofstream trace = open_output(flags.trace, flags.input.path());
+  if (trace.is_open()) {
+    trace << "pass,density,upper_bound\n";
+    options.on_pass = [&](const PassTrace& step) {
+      trace << fmt::format("{},{},{}\n", step.pass, step.density, step.upper_bound);
+    };
+  }
+
+  GraphBuilder builder(settings);
+  std::vector<Outcome> outcomes;
+  flags.input.read(context, settings, [&](auto updates, auto lines) {
+    outcomes.resize(updates.size());
+    builder.apply(updates, outcomes);
+    for (std::size_t i = 0; i < updates.size(); ++i)
+      flags.input.report(outcomes[i], updates[i], lines[i]);
+  });
+  const BuiltGraph graph = builder.finish();
+
+  const auto start = std::chrono::steady_clock::now();
+  Solution solution = solve(graph.edges, options);
+  const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
+
+  const Answer answer{graph.accepted,       graph.vertices,
+                      graph.edges.size(),   solution.densest.density(),
+                      solution.upper_bound, solution.optimal};
+  sort_by_name(solution.densest.members, graph.names);
+  Json reply{{"ok", true}};
+  reply.update(answer.to_json(context.graph));
+  reply.update(
+      {{"method", flags.method}, {"passes", solution.passes}, {"solve_seconds", seconds.count()}});
+  reply["members"] = names_json(solution.densest.members, graph.names);
+  if (trace.is_open()) check_output(trace, flags.trace);
+  if (certificate.is_open()) {
+    write_certificate(certificate, answer, reply["members"], settings, graph.names, graph.edges,
+                      solution);
+    check_output(certificate, flags.certificate);
+  }
+  if (context.json) return print_json(reply);
+  print_densest(reply, flags.all_members ? SIZE_MAX : kMembersShown);
+  fmt::print("solved   by {} with {} passes in {:.3g} ms\n", flags.method, solution.passes,
+             1000 * seconds.count());
+}
+
+}  // namespace
+
+void add_solve_command(CLI::App& app, Context& context) {
+  auto* command = app.add_subcommand("solve", "The densest set of a file, with no daemon");
+  const auto flags = std::make_shared<SolveFlags>();
+  command->add_option("--method", flags->method, "exact (default), greedy, greedy++, mwu or flow")
+      ->check(CLI::IsMember(methods()).description(""))
+      ->type_name("M");
+  command
+      ->add_option("--passes", flags->passes, "The most passes of greedy++ or mwu (default: 100)")
+      ->check(CLI::Range(1, 1'000'000'000).description(""))
+      ->type_name("T");
+  command
+      ->add_option("--epsilon", flags->epsilon,
+                   "Stop them at this gap, such as 0.01; it also sets mwu's step")
+      ->check(CLI::Range(1e-9, 0.99).description(""))
+      ->type_name("X");
+  command->add_option("--trace", flags->trace, "Write each pass's density and bound here, as CSV")
+      ->type_name("OUT");
+  command->add_option("--certificate", flags->certificate, "Write the proof here")
+      ->type_name("OUT");
+  command->add_flag("--all", flags->all_members, "List every member");
+  flags->settings.add_to(*command);
+  flags->input.add_to(*command);
+  command->callback([&context, flags] { run_solve(context, *flags); });
+}
+
+}  // namespace flowless::cli
