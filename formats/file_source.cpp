@@ -75,7 +75,7 @@ class File::Growing : public ByteSource {
       // Asked before the read, so that what was written before the rotation is seen.
       const bool replaced = is_replaced();
       const std::size_t count = file_.read_at(file_.bytes_read_, into);
-      if (was_rewritten()) return 0;
+      if (was_rewritten()) throw FileRewritten();
       if (count > 0) return took(into.first(count));
       if (replaced) return 0;
       file_.on_wait_();

@@ -9,6 +9,9 @@
 
 namespace flowless::formats {
 
+// A followed file was emptied. That is no end of input, as its last line may be half read.
+struct FileRewritten {};
+
 // An open file. Its sources may come and go, while its owner watches how far they are.
 class File {
  public:
@@ -20,7 +23,7 @@ class File {
 
   // Runs about 20 times a second while a read waits for bytes. It may throw to end the wait.
   void on_wait(std::function<void()> handler) { on_wait_ = std::move(handler); }
-  // Makes a regular file end only once it is cut short, or another with content has its name.
+  // Makes a regular file end only once another with content has its name.
   void follow() { follows_ = true; }
 
   // The file must outlive it.

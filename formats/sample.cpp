@@ -146,6 +146,12 @@ std::optional<std::size_t> find_known_header(Rows rows, const ReadOptions& optio
   });
 }
 
+bool is_regular(const Sample& sample) {
+  return std::ranges::all_of(sample.rows, [&](const SampleRow& row) {
+    return !row[0].empty() && row.cells.size() == sample.rows[0].cells.size();
+  });
+}
+
 char guess_separator(const Reading& reading, bool has_hashtags) {
   const Sample blanks = split_sample(reading, ' ', has_hashtags, kTopRows);
   const auto most = [](const Sample& sample, const auto& holds) {
@@ -172,6 +178,7 @@ char guess_separator(const Reading& reading, bool has_hashtags) {
       return row.cells.size() >= 2 && std::ranges::all_of(row.cells, is_numeric);
     };
     const Sample tabs = split_sample(reading, '\t', has_hashtags, kTopRows);
+    if (is_regular(blanks) && !is_regular(tabs)) return ' ';
     return most(blanks, is_numbers) && tabs.width() < blanks.width() ? ' ' : '\t';
   }
   return most(blanks, is_blank_separated) ? ' ' : best;

@@ -143,7 +143,8 @@ class TableReader {
   [[nodiscard]] const char* reason_to_skip(Cells cells) const {
     const auto is_heading = [&](Part part) {
       const std::size_t column = places_.of[part];
-      return column < layout_.header.size() && cell_at(cells, column) == layout_.header[column];
+      return column < layout_.header.size() &&
+             trim(cell_at(cells, column)) == layout_.header[column];
     };
     if (is_heading(kU) && is_heading(kV)) return "repeats of the header";
     if (cells.size() == 1 && is_comment(cells[0], false)) return "comments";

@@ -128,7 +128,7 @@ std::string_view TextReader::take_line() {
   std::string_view text = lines();
   text = text.substr(0, text.find('\n'));
   consume(text.size() + 1, 1);
-  while (text.ends_with('\r')) text.remove_suffix(1);
+  if (text.ends_with('\r')) text.remove_suffix(1);
   return text;
 }
 
@@ -185,8 +185,7 @@ void TextReader::mend_line_ends(std::size_t from) {
   after_cr_ = from < size_ && text.back() == '\r';
   for (auto at = text.find('\r', from); at != std::string_view::npos;
        at = text.find('\r', at + 1)) {
-    const std::string_view rest = text.substr(at + 1);
-    if (!rest.starts_with('\n') && !rest.starts_with("\r\n")) buffer_[at] = '\n';
+    if (!text.substr(at + 1).starts_with('\n')) buffer_[at] = '\n';
   }
 }
 

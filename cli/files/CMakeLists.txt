@@ -1,2 +1,3 @@
-target_sources(flctl PRIVATE input.cpp report.cpp)
-target_link_libraries(flctl PRIVATE flowless_formats)
+target_sources(flctl PRIVATE bookmark.cpp export.cpp ingest.cpp input.cpp report.cpp sender.cpp
+                             verify.cpp)
+target_link_libraries(flctl PRIVATE flowless_formats flowless_verify)
