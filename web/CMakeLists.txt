@@ -24,7 +24,7 @@ add_custom_command(OUTPUT assets.cpp
 flowless_library(web
   SOURCES cluster.cpp gateway.cpp message.cpp metrics.cpp routes.cpp site_guard.cpp streams.cpp
           updates.cpp upstream.cpp ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp
-  LINK flowless_protocol PkgConfig::microhttpd Threads::Threads)
+  LINK flowless_formats flowless_protocol PkgConfig::microhttpd Threads::Threads)
 # On its own, so that a change to the dashboard compiles nothing else.
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/assets.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

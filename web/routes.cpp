@@ -71,6 +71,8 @@ const std::vector<Route>& routes() {
     {"GET",    "/api/v1/vertex",           R"({"op":"query","what":"vertex"})", {"graph", "u"}},
     {"GET",    "/api/v1/history",          R"({"op":"query","what":"history"})", {"graph", "limit"}},
     {"GET",    "/api/v1/certificate",      R"({"op":"certificate"})", {"graph"}, stream_certificate},
+    {"GET",    "/api/v1/export",           R"({"op":"export"})",
+                                           {"graph", "format", "of", "id", "top"}, stream_export},
     {"GET",    "/api/v1/events",           R"({"op":"subscribe"})", {"graph", "only"}, stream_events},
     {"GET",    "/api/v1/graphs",           R"({"op":"graph_list"})"},
     {"PUT",    "/api/v1/graphs/{graph}",   R"({"op":"graph_create"})", {}, relay_reply, Body::settings},

@@ -4,6 +4,8 @@
 
 #include <chrono>
 
+#include "formats/export.hpp"
+
 namespace flowless::web {
 namespace {
 
@@ -53,6 +55,29 @@ Response stream_certificate(std::unique_ptr<Upstream> upstream, const Json& mess
     return !out.empty();
   };
   return {.type = kJsonLinesType, .stream = stream, .headers = attachment("certificate.jsonl")};
+}
+
+Response stream_export(std::unique_ptr<Upstream> upstream, const Json& message) {
+  const std::string name = message.value("format", "csv");
+  const auto format = formats::export_format(name);
+  if (!format) {
+    throw HttpError("bad_field", fmt::format("format={} is unknown; use one of {}", name,
+                                             fmt::join(formats::kExportFormats, ", ")));
+  }
+  std::uint64_t left = upstream->ask_json(without_field(message, "format")).at("lines");
+  auto stream = [source = std::shared_ptr(std::move(upstream)), left,
+                 exporter =
+                     std::make_shared<formats::Exporter>(*format)](std::string& out) mutable {
+    if (!exporter) return false;
+    for (; left > 0 && out.size() < kPieceBytes; --left) {
+      exporter->add_line(source->client().read_line(), out);
+    }
+    if (left == 0) std::exchange(exporter, nullptr)->finish(out);
+    return true;
+  };
+  return {.type = formats::media_type(*format),
+          .stream = stream,
+          .headers = attachment("flowless." + name)};
 }
 
 Response stream_events(std::unique_ptr<Upstream> upstream, const Json& message) {

@@ -10,6 +10,7 @@ namespace flowless::web {
 
 // Each sends `message`, less the fields that only it understands, and throws if that is refused.
 [[nodiscard]] Response stream_certificate(std::unique_ptr<Upstream> upstream, const Json& message);
+[[nodiscard]] Response stream_export(std::unique_ptr<Upstream> upstream, const Json& message);
 [[nodiscard]] Response stream_events(std::unique_ptr<Upstream> upstream, const Json& message);
 
 }  // namespace flowless::web
