@@ -21,7 +21,7 @@ export class Detail {
     this.table = new MemberTable(choose);
     /**
      * What is on the screen, and so what the buttons act on. It stays while the next one loads.
-     * @type {{feed: Feed, key: string, subject: Subject} | undefined}
+     * @type {{feed: Feed, choice: Feed['choice'], subject: Subject} | undefined}
      */
     this.shown = undefined;
 
@@ -46,12 +46,13 @@ export class Detail {
       return;
     }
     if (subject && subject !== this.shown?.subject) {
-      if (feed.subjectKey !== this.shown?.key) this.table.rewind();
-      this.shown = {feed, key: feed.subjectKey, subject};
+      if (feed.choice !== this.shown?.choice) this.table.rewind();
+      this.shown = {feed, choice: feed.choice, subject};
       this.showSubject(subject);
     }
     if (!this.shown) return;
     const {evidence} = this.shown.subject;
+    showEvidence(this.shown.subject, feed.alerts.value ?? []);
     this.table.show(evidence.members, place);
     this.network.emphasise(place);
     fill(byId('caption'), ...captionOf(this.shown.subject, place.member));
@@ -84,7 +85,6 @@ export class Detail {
     // Not `disabled`, which would drop the keyboard's focus.
     byId('acknowledge').setAttribute('aria-disabled', String(alert?.acknowledged === true));
     fill(byId('mute'), alert?.muted ? 'Unmute' : 'Mute');
-    showEvidence(subject);
     this.network.show(evidence, alert ? 'bad' : 'accent');
   }
 
@@ -152,9 +152,12 @@ async function changeAlert(feed, {alert}, change) {
  * @param {Feed} feed
  * @param {Subject} subject
  */
-async function download({graph}, {alert, rank = 0}) {
+async function download(feed, {alert, evidence}) {
+  const {graph} = feed;
   const format = byId('format', HTMLSelectElement).value;
-  const [of, id] = alert ? ['alert', alert.id] : ['cluster', rank];
+  if (!alert) await feed.clusters.reload(); // Its rank may have changed since it was drawn.
+  const [of, id] = alert ? ['alert', alert.id] : ['cluster', feed.rankOf(evidence.members[0].name)];
+  if (id === 0) throw new Error('this cluster has just dissolved');
   const href = URL.createObjectURL(await request('export', {graph, of, id, format}));
   element('a', {href, download: `${graph}-${of}-${id}.${format}`}).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);

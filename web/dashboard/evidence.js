@@ -2,6 +2,9 @@
 
 import {byId, element, fill, nameTag} from './dom.js';
 import {amount, count, duration, instant, percent, whole} from './format.js';
+import {linkToSubject} from './place.js';
+
+const MOST_RELATIVES = 5;
 
 /**
  * @param {Content} term
@@ -23,7 +26,7 @@ function group(title, facts) {
 function structureOf({alert, density, evidence: {members, link_count: links}}) {
   const pairs = members.length * (members.length - 1) / 2;
   const facts = [
-    fact('Density', amount(density)),
+    fact(alert ? 'Peak density' : 'Density', amount(density)),
     ...(alert ? [fact('Threshold', amount(alert.threshold))] : []),
     fact('Members', whole(members.length)),
     fact('Links', `${whole(links)}, ${percent(links / pairs)} of pairs`),
@@ -47,8 +50,26 @@ function timesOf({alert, evidence: {first_activity: first, last_activity: last}}
   return facts;
 }
 
-/** @param {Subject} subject */
-export function showEvidence(subject) {
+/**
+ * The other alerts that have most members in common with it: a ring often comes back.
+ * @param {Subject} subject
+ * @param {Alert[]} alerts
+ */
+function relativesOf({alert, evidence}, alerts) {
+  const names = new Set(evidence.members.map(({name}) => name));
+  return alerts.filter(({id}) => id !== alert?.id)
+      .map(({id, members}) => ({id, shared: members.filter((name) => names.has(name)).length}))
+      .filter(({shared}) => shared > 0).sort((a, b) => b.shared - a.shared).slice(0, MOST_RELATIVES)
+      .map(({id, shared}) => fact(
+          element('a', {href: linkToSubject({alert: String(id)})}, `Alert ${id}`),
+          count(shared, 'member')));
+}
+
+/**
+ * @param {Subject} subject
+ * @param {Alert[]} alerts
+ */
+export function showEvidence(subject, alerts) {
   const {alert, evidence} = subject;
   const objects = (evidence.objects ?? []).map(
       ({name, members}) => fact(nameTag(name), count(members, 'member')));
@@ -57,5 +78,6 @@ export function showEvidence(subject) {
       element('p', {}, alert?.reason ?? 'The cluster as it is now. It follows the stream.'),
       element('dl', {}, ...structureOf(subject)),
       ...group('When, in UTC', timesOf(subject)),
+      ...group('Also seen in', relativesOf(subject, alerts)),
       ...group('What they acted on together', objects));
 }

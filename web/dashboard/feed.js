@@ -3,7 +3,8 @@
 import {ask} from './api.js';
 
 export const TOP_CLUSTERS = 10;
-const ALERTS_A_PAGE = 100;
+const CORE_MEMBERS = 5;
+const ALERTS_A_PAGE = 500;
 const HISTORY_SAMPLES = 4096; // All that the daemon keeps.
 // After each request a resource rests this many times as long as the request took. On a large
 // graph the page then updates less often, and the engine keeps its time for updates.
@@ -82,7 +83,8 @@ export class Feed {
         async () => (await ask('history', {graph, limit: HISTORY_SAMPLES})).history, onChange);
     /** @type {Resource<Subject | null> | undefined} */
     this.subject = undefined;
-    this.subjectKey = '';
+    /** What `subject` is; a new object whenever that changes. */
+    this.choice = {alert: '', cluster: ''};
     this.version = '';
   }
 
@@ -100,9 +102,8 @@ export class Feed {
    * @param {{alert: string, cluster: string}} choice
    */
   follow({alert, cluster}) {
-    const key = JSON.stringify([alert, cluster]);
-    if (key !== this.subjectKey || !this.subject) {
-      this.subjectKey = key;
+    if (alert !== this.choice.alert || cluster !== this.choice.cluster || !this.subject) {
+      this.choice = {alert, cluster};
       this.subject = new Resource(
           () => alert ? this.loadAlert(alert) : this.loadCluster(cluster), this.onChange);
     }
@@ -121,6 +122,16 @@ export class Feed {
    */
   rankOf(member) {
     return 1 + (this.clusters.value?.clusters ?? []).findIndex((c) => c.members.includes(member));
+  }
+
+  /**
+   * When the member that names the followed cluster has left it, another who can take its place.
+   * @param {string} member
+   */
+  heirOf(member) {
+    if (member !== this.choice.cluster || this.rankOf(member) > 0) return undefined;
+    const core = this.subject?.value?.evidence.members.slice(0, CORE_MEMBERS);
+    return core?.find(({name}) => this.rankOf(name) > 0)?.name;
   }
 
   hasOlderAlerts() {

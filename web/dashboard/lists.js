@@ -32,17 +32,16 @@ export function showAlerts(feed, graph, place) {
   const found = all.filter((alert) => alert.members.some(fits));
   fillRows(byId('alerts'), found.map((alert) => {
     const id = String(alert.id);
-    const mark = alert.muted ? ' · muted' : alert.acknowledged ? ' · ✓' : '';
     return row(id, linkToSubject({alert: id}), id === place.alert,
-        element('span', {class: 'clip'}, element('b', {}, `Alert ${id}`), ' ', nameTag(alert.rule)),
-        badgesOf(alert)[0],
-        element('span', {class: 'quiet clip'},
-            `${count(alert.size, 'member')} · density ${amount(alert.density)}${mark}`),
-        element('time', {class: 'quiet'}, shortInstant(alert.fired_at, graph.t ?? 0)));
+        line([element('b', {}, `Alert ${id}`), ' · ', nameTag(alert.rule)],
+            ...badgesOf(alert).slice(0, 2).reverse()),
+        line([`${count(alert.size, 'member')} · density ${amount(alert.density)}`],
+            shortInstant(alert.fired_at, graph.t ?? 0)));
   }));
   fill(byId('alerts-count'), found.length < all.length ?
       `${whole(found.length)} of ${whole(all.length)}` : all.length > 0 ? 'fired, UTC' : '');
   byId('older-alerts').hidden = !feed.hasOlderAlerts();
+  fill(byId('marks-limit'), feed.hasOlderAlerts() ? `(the newest ${whole(feed.alertLimit)})` : '');
 
   /** @type {Content[]} */
   const none = graph.rules > 0 ? ['No alert so far.'] :
@@ -63,18 +62,15 @@ export function showClusters(feed, place) {
     const names = cluster.members.filter(fits).slice(0, NAMES_SHOWN);
     if (names.length === 0) return [];
     return row(cluster.members[0], linkToSubject({cluster: names[0]}), i + 1 === chosen,
-        element('span', {class: 'clip'}, element('b', {}, `Cluster ${i + 1}`),
-            ` ${count(cluster.size, 'member')}`),
-        element('b', {}, amount(cluster.density)),
-        element('span', {class: 'quiet clip'},
-            ...names.flatMap((name) => [', ', nameTag(name)]).slice(1)),
-        element('meter',
-            {'aria-hidden': 'true', 'value': String(cluster.density / all[0].density)}));
+        line([element('b', {}, `Cluster ${i + 1}`), ` · ${count(cluster.size, 'member')}`],
+            element('b', {}, amount(cluster.density))),
+        line(names.flatMap((name) => [', ', nameTag(name)]).slice(1), element('meter',
+            {'aria-hidden': 'true', 'value': String(cluster.density / all[0].density)})));
   });
   fillRows(byId('clusters'), rows);
   const rest = feed.clusters.value?.rest_upper_bound ?? 0;
   fill(byId('rest'), rest > 0 ? `Proven: nothing outside them passes ${bound(rest)}.` : '');
-  const reason = all.length > 0 ? 'No listed cluster has such a member.' : 'There is none now.';
+  const reason = all.length > 0 ? 'No listed cluster has such a member.' : 'No edges just now.';
   explain('clusters-empty', feed.clusters, rows.length > 0 ? [] : [reason]);
 }
 
@@ -86,6 +82,14 @@ export function showClusters(feed, place) {
  */
 function row(key, href, chosen, ...cells) {
   return element('a', {'data-key': key, href, 'aria-current': String(chosen)}, ...cells);
+}
+
+/**
+ * @param {Content[]} left It is cut short if there is no room.
+ * @param {...Content} right
+ */
+function line(left, ...right) {
+  return element('div', {}, element('span', {class: 'clip'}, ...left), ...right);
 }
 
 /**

@@ -5,11 +5,11 @@ import {hasToken, setToken} from './api.js';
 import {Detail} from './detail.js';
 import {byId, element, fill, nameTag, walkByArrows} from './dom.js';
 import {Feed} from './feed.js';
-import {flctl, instant, shellWord, visible} from './format.js';
+import {flctl, shellWord, visible} from './format.js';
 import {showAlerts, showClusters} from './lists.js';
 import {amendPlace, currentPlace, linkTo} from './place.js';
 import {Pulse} from './pulse.js';
-import {showSummary, showVerdict} from './summary.js';
+import {showDisconnected, showSummary, showVerdict} from './summary.js';
 import {followTheme} from './theme.js';
 import {Timeline} from './timeline.js';
 
@@ -35,9 +35,7 @@ function render() {
     showVerdict('warn', hasToken() ? 'That token is not valid' : 'This daemon needs a token');
   } else if (failure) {
     showConnection('bad', 'Offline');
-    showVerdict('warn', 'Disconnected', `${failure.message}. `,
-        latest ? `What you see is from ${instant(latest.at / 1000)} UTC. ` : '',
-        'Trying again every second.');
+    showDisconnected(failure.message, latest && latest.at / 1000);
   } else if (latest) {
     showConnection('good', 'Live');
     showStatus(latest.status);
@@ -116,6 +114,11 @@ function withSubject(place) {
  * @param {Place} place
  */
 function showBoard(graph, place) {
+  const heir = currentPlace().cluster && feed.heirOf(place.cluster);
+  if (heir) {
+    amendPlace({cluster: heir});
+    return;
+  }
   if (place.alert || place.cluster) feed.follow(place);
   showAlerts(feed, graph, place);
   showClusters(feed, place);
@@ -144,10 +147,7 @@ function onNavigation() {
 /** What the reader has begun to work with must not give way to something more urgent. */
 function pinSubject() {
   const place = currentPlace();
-  const subject = detail.shown?.subject;
-  if (!subject || place.alert || place.cluster) return;
-  amendPlace(subject.alert ? {alert: String(subject.alert.id)} :
-                             {cluster: subject.evidence.members[0].name});
+  if (detail.shown && !place.alert && !place.cluster) amendPlace(detail.shown.choice);
 }
 
 /** @param {KeyboardEvent} event */
@@ -178,8 +178,11 @@ byId('sign-in').addEventListener('submit', (event) => {
   pulse.beat();
 });
 byId('keep-token').addEventListener('click', () => offerSignIn(false));
-walkByArrows(byId('alerts'));
-walkByArrows(byId('clusters'));
+for (const list of [byId('alerts'), byId('clusters')]) {
+  walkByArrows(list);
+  // On a narrow screen the details are further down.
+  list.addEventListener('click', () => byId('detail').scrollIntoView({block: 'nearest'}));
+}
 
 followTheme(() => {
   detail.network.repaint();

@@ -71,7 +71,7 @@ export class Network {
     if (!unchanged || !this.settled) {
       this.layOut({
         ends,
-        strengths: Float32Array.from(ties, (tie) => tie.negative ? 0 : 0.2 + 0.8 * tie.size),
+        strengths: Float32Array.from(ties, (tie) => tie.negative ? 0 : 0.5 + 0.5 * tie.size),
         positions: Float32Array.from(dots.flatMap(({x, y}) => [x, y])),
       });
     }
@@ -95,7 +95,7 @@ export class Network {
       scene.found = this.search ? new Set(scene.dots.filter(({name}) => fits(name))) : undefined;
       project(scene.dots.filter(({x}) => !Number.isNaN(x)), this.camera);
       paint(this.canvas, scene);
-      this.canvas.setAttribute('aria-busy', String(!this.settled));
+      this.canvas.setAttribute('aria-busy', String(!this.settled || scene.dots.length === 0));
     });
   }
 

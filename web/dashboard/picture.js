@@ -3,7 +3,7 @@
 import {visible} from './format.js';
 import {colour, fontFamily} from './theme.js';
 
-const LABEL_HEIGHT = 14;
+const LABEL_HEIGHT = 12;
 const LONGEST_LABEL = 18;
 const MOST_LABELS = 60;
 const CROWD = 150; // More vertices than this in view are labelled only when they are singled out.
@@ -76,7 +76,7 @@ export function paint(canvas, scene) {
   if (lit) paintDots(pen, inView.filter((dot) => !lit.has(dot)), colour('quiet', 0.45), 0);
   paintDots(pen, bright, colour(scene.hue), bright.length < inView.length / 4 ? 4 : 0);
   const named = bright.length > CROWD ? [] : bright.filter((dot) => dot !== focus);
-  paintLabels(pen, focus ? [focus, ...named] : named, focus);
+  paintLabels(pen, focus ? [focus, ...named] : named, focus, named);
 }
 
 /**
@@ -120,27 +120,29 @@ function paintDots(pen, dots, style, leastRadius) {
 }
 
 /**
- * Earlier dots come first, and a label that would cover another is left out.
+ * Earlier dots come first. A label goes below its dot or above it, and is left out if both would
+ * cover another label or one of the obstacles.
  * @param {CanvasRenderingContext2D} pen
  * @param {Dot[]} dots
- * @param {Dot | undefined} focus
+ * @param {Dot | undefined} focus Its label is never left out.
+ * @param {Dot[]} obstacles
  */
-function paintLabels(pen, dots, focus) {
+function paintLabels(pen, dots, focus, obstacles) {
   const family = fontFamily();
-  Object.assign(pen, {textAlign: 'center', textBaseline: 'top', lineJoin: 'round', lineWidth: 3,
+  Object.assign(pen, {textAlign: 'center', textBaseline: 'middle', lineJoin: 'round', lineWidth: 3,
     fillStyle: colour('text'), strokeStyle: colour('sunken', 0.9)});
-  /** @type {{x: number, y: number, half: number}[]} */
-  const placed = [];
-  for (const dot of dots) {
+  const taken = obstacles.map(({left, top, radius}) => ({x: left, y: top, dx: radius, dy: radius}));
+  for (const dot of dots.slice(0, MOST_LABELS)) {
     const letters = [...visible(dot.name)];
     const text = letters.slice(0, LONGEST_LABEL).join('') + (letters[LONGEST_LABEL] ? '…' : '');
     pen.font = dot === focus ? `700 12px ${family}` : `11px ${family}`;
-    const [x, y, half] = [dot.left, dot.top + dot.radius + 3, pen.measureText(text).width / 2 + 2];
-    const covers = placed.some((other) =>
-      Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < LABEL_HEIGHT);
-    if (covers) continue;
+    const [x, dx, dy] = [dot.left, pen.measureText(text).width / 2 + 2, LABEL_HEIGHT / 2];
+    const places = [1, -1].map((side) => dot.top + side * (Math.max(dot.radius, 4) + dy + 2));
+    const y = dot === focus ? places[0] : places.find((place) => taken.every((box) =>
+      Math.abs(box.x - x) >= box.dx + dx || Math.abs(box.y - place) >= box.dy + dy));
+    if (y === undefined) continue;
     pen.strokeText(text, x, y);
     pen.fillText(text, x, y);
-    if (placed.push({x, y, half}) === MOST_LABELS) break;
+    taken.push({x, y, dx, dy});
   }
 }

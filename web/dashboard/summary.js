@@ -4,8 +4,11 @@ import {byId, element, fill, nameTag} from './dom.js';
 import {amount, bound, count, duration, flctl, instant, percent, whole} from './format.js';
 import {linkTo, linkToSubject} from './place.js';
 
+const FRESHNESS_TILE = 2;
 const FRESH_SECONDS = 1;
 const LATE_SECONDS = 10;
+// Refusals that reading the dashboard can cause; they do not point to a faulty producer.
+const HARMLESS = ['unauthorized', 'forbidden', 'not_found', 'exists'];
 
 /**
  * @param {Tone} tone
@@ -43,6 +46,17 @@ export function showSummary(status, graph, alerts, rate) {
 }
 
 /**
+ * @param {string} cause
+ * @param {number | undefined} lastHeard In Unix seconds.
+ */
+export function showDisconnected(cause, lastHeard) {
+  showVerdict('warn', 'Disconnected', `${cause}. `,
+      lastHeard ? `What you see is from ${instant(lastHeard)} UTC. ` : '', 'Trying again.');
+  const freshness = byId('tiles').children[FRESHNESS_TILE]?.querySelector('.figure');
+  if (freshness) fill(freshness, 'Unknown');
+}
+
+/**
  * The worst thing that is true.
  * @param {Status} status
  * @param {GraphStatus} graph
@@ -62,8 +76,8 @@ function verdictOf(status, graph, alerts) {
       element('code', {}, flctl(graph.name, 'rule add rings'))];
   }
   const unseen = alerts.filter((alert) => !alert.acknowledged && !alert.muted).length;
-  return ['good', 'Nothing is firing', `${count(graph.rules, 'rule is', 'rules are')} watching.`,
-    unseen > 0 ? ` ${count(unseen, 'past alert is', 'past alerts are')} not acknowledged.` : ''];
+  return ['good', 'Nothing is firing', `${count(graph.rules, 'rule is', 'rules are')} watching. `,
+    unseen > 0 ? `${count(unseen, 'listed alert is', 'listed alerts are')} not acknowledged.` : ''];
 }
 
 /**
@@ -97,8 +111,10 @@ function notesOf(status, graph) {
   if (status.outbox.depth > 0 && status.outbox.failed_attempts > 0) {
     notes.push(note('warn', `${count(status.outbox.depth, 'notification')} not delivered yet`));
   }
-  if (graph.rejected > 0) {
-    notes.push(note('warn', `${count(graph.rejected, 'update')} refused; the sender was told why`));
+  const refusals = Object.entries(status.refusals).filter(([code]) => !HARMLESS.includes(code));
+  if (refusals.length > 0) {
+    notes.push(note('warn', 'Lines refused since the daemon started: ',
+        refusals.map(([code, lines]) => `${whole(lines)} ${code}`).join(', ')));
   }
   return notes;
 }

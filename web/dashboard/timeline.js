@@ -9,7 +9,7 @@ const DAY = 86400;
 const TICK_SECONDS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600,
   43200, DAY, 2 * DAY, 7 * DAY, 14 * DAY, 30 * DAY, 91 * DAY, 182 * DAY, 365 * DAY];
 const PIXELS_A_TICK = 90;
-const SHORTEST_SPAN = 10;
+const SHORTEST_SPAN = 2;
 const ALERT_DATASET = 0;
 
 /**
@@ -155,11 +155,13 @@ export class Timeline {
     const {ctx, chartArea: {left, right, top, bottom}, scales: {x}} = this.chart;
     ctx.save();
     ctx.fillStyle = colour('bad', 0.1);
+    ctx.beginPath(); // One path, so that overlapping bands are no darker.
     for (const alert of this.alerts) {
       const from = Math.max(left, x.getPixelForValue(alert.fired_at));
       const to = Math.min(right, x.getPixelForValue(alert.resolved_at ?? x.max));
-      ctx.fillRect(from, top, Math.max(1, to - from), bottom - top);
+      ctx.rect(from, top, Math.max(1, to - from), bottom - top);
     }
+    ctx.fill();
     ctx.restore();
   }
 }

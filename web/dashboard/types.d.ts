@@ -13,7 +13,6 @@ interface GraphStatus {
   name: string;
   settings: Settings;
   seq: number;
-  rejected: number;
   vertices: number;
   edges: number;
   t: number | null;
@@ -28,6 +27,7 @@ interface GraphStatus {
 }
 
 interface Status {
+  refusals: Record<string, number>;
   storage: {ok: boolean; error: string | null};
   outbox: {depth: number; failed_attempts: number};
   graphs: GraphStatus[];
