@@ -1,0 +1,87 @@
+"""Drives the dashboard in Chromium."""
+
+import io
+import shutil
+import time
+
+from harness import wait_until
+from PIL import Image
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.action_chains import ActionChains
+from selenium.webdriver.common.by import By
+
+
+class Browser:
+    def __init__(self, downloads):
+        self.downloads = downloads
+        options = webdriver.ChromeOptions()
+        # The sandbox needs privileges that containers lack. Only loopback can be reached.
+        for flag in ("headless=new", "no-sandbox", "disable-gpu", "disable-dev-shm-usage",
+                     "no-proxy-server", "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"):
+            options.add_argument(f"--{flag}")
+        options.add_experimental_option("prefs", {"download.default_directory": str(downloads)})
+        options.set_capability("goog:loggingPrefs", {"browser": "WARNING"})
+        self.driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")),
+                                       options=options)
+        self.resize(1440, 900)
+
+    def resize(self, width, height):
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
+            "width": width, "height": height, "deviceScaleFactor": 1, "mobile": False})
+
+    def prefer(self, scheme):
+        self.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {
+            "features": [{"name": "prefers-color-scheme", "value": scheme}]})
+
+    def open(self, url):
+        """Loads the page afresh, also when only its fragment differs."""
+        self.driver.get("about:blank")
+        self.driver.get(url)
+
+    def run(self, script, *arguments):
+        return self.driver.execute_script(script, *arguments)
+
+    def find(self, selector):
+        return self.driver.find_element(By.CSS_SELECTOR, selector)
+
+    def texts(self, selector):
+        """Of the visible elements that fit."""
+        return self.run("""return [...document.querySelectorAll(arguments[0])]
+            .filter((e) => e.checkVisibility()).map((e) => e.innerText)""", selector)
+
+    def until(self, condition):
+        """Like wait_until(), but leaves the browser time to work, and says what the page showed."""
+        try:
+            return wait_until(lambda: condition() or time.sleep(0.05), 40)
+        except AssertionError as error:
+            raise AssertionError(f"{self.texts('body')} {self.complaints()}") from error
+
+    def shows(self, selector, text):
+        self.until(lambda: any(text in shown for shown in self.texts(selector)))
+
+    def click(self, selector):
+        self.until(lambda: self.texts(selector))
+        self.find(selector).click()
+
+    def press(self, *keys):
+        ActionChains(self.driver).send_keys(*keys).perform()
+
+    def focus_is_in(self, selector):
+        return self.run("return document.activeElement.closest(arguments[0]) !== null", selector)
+
+    def click_at(self, x, y):
+        actions = ActionChains(self.driver, duration=0)
+        actions.w3c_actions.pointer_action.move_to_location(round(x), round(y)).click()
+        actions.perform()
+
+    def wait_for_picture(self):
+        self.until(lambda: self.find("#network").get_attribute("aria-busy") == "false")
+
+    def pixels(self, selector):
+        return Image.open(io.BytesIO(self.find(selector).screenshot_as_png)).convert("RGB")
+
+    def complaints(self):
+        """Script errors and breaches of the page's policy since the last call."""
+        return [entry["message"] for entry in self.driver.get_log("browser")
+                if entry["source"] != "network"]
