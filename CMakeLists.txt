@@ -22,10 +22,14 @@ if(FLOWLESS_PROGRAMS)
   pkg_check_modules(sodium REQUIRED IMPORTED_TARGET libsodium)
 
   # In dependency order: a folder uses only those before it.
-  foreach(folder model protocol formats verify monitor delivery storage web daemon cli packaging)
-    if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-      add_subdirectory(${folder})
-    endif()
+  foreach(folder model protocol formats verify monitor delivery storage web daemon cli)
+    add_subdirectory(${folder})
+  endforeach()
+  foreach(library delivery web daemon)
+    flowless_is_glue(flowless_${library})
+  endforeach()
+  foreach(library delivery formats)
+    target_compile_options(flowless_${library} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   endforeach()
 endif()
 

@@ -7,10 +7,7 @@
 
 #include "cli/command.hpp"
 #include "cli/terminal.hpp"
-// ccache:disable
-#if __has_include("cli/files/commands.hpp")
 #include "cli/files/commands.hpp"
-#endif
 #include "cli/answers/commands.hpp"
 #include "cli/monitoring/commands.hpp"
 #include "cli/operating/commands.hpp"
@@ -56,9 +53,7 @@ int run(int argc, char** argv) {
   app.fallthrough();  // Global flags may follow the command.
   app.require_subcommand(0, 1);
   add_global_flags(app, context);
-#if __has_include("cli/files/commands.hpp")
   add_file_commands(app, context);
-#endif
   add_query_commands(app, context);
   add_solve_command(app, context);
   add_monitoring_commands(app, context);

@@ -7,6 +7,10 @@ endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS ON) # 128-bit integers
+# Each target is one translation unit. Most of the compiler's time goes to the same few templates,
+# so this builds about five times faster.
+option(CMAKE_UNITY_BUILD "Compile each target's sources together" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
@@ -32,4 +36,9 @@ function(flowless_library name)
   add_library(flowless_${name} STATIC ${arg_SOURCES})
   target_include_directories(flowless_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_link_libraries(flowless_${name} PUBLIC ${arg_LINK})
+endfunction()
+
+# For a target with no inner loops, on which full optimisation would only spend build time.
+function(flowless_is_glue target)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endfunction()

@@ -10,8 +10,6 @@ namespace flowless {
 using Json = nlohmann::ordered_json;
 
 // One line, without its newline. Invalid UTF-8 is replaced, so this never throws.
-[[nodiscard]] inline std::string to_line(const Json& value) {
-  return value.dump(-1, ' ', false, Json::error_handler_t::replace);
-}
+[[nodiscard]] std::string to_line(const Json& value);
 
 }  // namespace flowless

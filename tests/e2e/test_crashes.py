@@ -116,7 +116,7 @@ def test_kills_at_random_points(start_daemon, receiver, seed):
     alerts = daemon.ask("alerts", graph="recent")["alerts"]
     wait_until(lambda: daemon.ask("status")["outbox"]["depth"] == 0)
     heard = [json.loads(body) for body in receiver.bodies if body.endswith(b"}")]
-    assert alerts and {alert["id"] for alert in alerts} == {body["alert"]["id"] for body in heard}
+    assert alerts and {alert["id"] for alert in alerts} == {body["id"] for body in heard}
 
 
 def faulty(start_daemon, fault):
