@@ -238,9 +238,10 @@ class LayoutDecider {
       }
       if (others.size() != 2) {
         throw InputError(
-            fmt::format("the header ({}) does not show which columns hold an edge; name them, as "
-                        "in --columns u=NAME,v=NAME,w=NAME,t=NAME",
-                        fmt::join(header, ", ")),
+            fmt::format(
+                "the header ({}) does not show which columns hold an edge; name them, as "
+                "in --columns u=NAME,v=NAME,w=NAME,t=NAME, or read it as an edge with --no-header",
+                fmt::join(header, ", ")),
             sample_.header.value_or(SampleRow{}).line);
       }
       place(kU) = others[0];

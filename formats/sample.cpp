@@ -105,8 +105,11 @@ bool is_unknown_header(const SampleRow& row, Rows below) {
   if (row.cells.size() > 2 && row[0].empty() && row[1] == "0" && row[2] == "1")
     return true;  // pandas
   if (has_number(row) || row.cells.size() < filled_width(below.front())) return false;
-  const auto mostly = [&](const auto& holds) {
-    return 10 * static_cast<std::size_t>(std::ranges::count_if(below, holds)) >= 9 * below.size();
+  const auto share = [&](const auto& holds) {
+    const auto full = std::ranges::count_if(
+        below, [](const SampleRow& other) { return filled_width(other) > 1; });
+    return static_cast<double>(std::ranges::count_if(below, holds)) /
+           static_cast<double>(std::max<std::ptrdiff_t>(full, 1));
   };
   const auto is_value = [](std::string_view cell) { return is_numeric(cell) || is_date(cell); };
   const bool recurs = std::ranges::any_of(below, [&](const SampleRow& other) {
@@ -114,15 +117,16 @@ bool is_unknown_header(const SampleRow& row, Rows below) {
            (is_one_of(other[0], {row[0], row[1]}) || is_one_of(other[1], {row[0], row[1]}));
   });
   if (recurs) return false;
-  if (mostly([](const SampleRow& other) { return is_numeric(other[0]) && is_numeric(other[1]); })) {
-    return true;
-  }
+  const auto has_numeric_ends = [](const SampleRow& other) {
+    return is_numeric(other[0]) && is_numeric(other[1]);
+  };
+  if (share(has_numeric_ends) >= 0.9) return true;
   for (std::size_t column = row[0].empty() ? 0 : 2; column < row.cells.size(); ++column) {
     if (is_missing_mark(row[column]) || is_date(row[column]) ||
         (column > 0 && row[column].empty())) {
       continue;
     }
-    if (mostly([&](const SampleRow& other) { return is_value(other[column]); })) return true;
+    if (share([&](const SampleRow& other) { return is_value(other[column]); }) > 0.5) return true;
   }
   return false;
 }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <array>
+#include <bit>
 #include <cerrno>
 #include <cstring>
 #include <utility>
@@ -62,6 +63,15 @@ bool is_ascii(std::string_view text) {
   char all = 0;
   for (const char c : text) all = static_cast<char>(all | c);
   return (all & 0x80) == 0;
+}
+
+// One beyond ASCII. A code page hardly ever spells one by chance.
+bool has_utf8_character(std::string_view text) {
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const int length = std::countl_one(static_cast<unsigned char>(text[at]));
+    if (length > 1 && is_utf8(text.substr(at, length))) return true;
+  }
+  return false;
 }
 
 }  // namespace
@@ -196,8 +206,8 @@ void TextReader::mend_encoding(std::size_t from) {
   std::string mended;
   while (!text.empty()) {
     const std::string_view next = take_until(text, '\n');
+    known_encoding_ = known_encoding_ || (!legacy_ && has_utf8_character(next));
     if (known_encoding_ || is_utf8(next)) {
-      known_encoding_ = known_encoding_ || (!legacy_ && !is_ascii(next));
       mended += next;
     } else {
       if (!legacy_) legacy_.emplace(encoding_ = "Windows-1252");

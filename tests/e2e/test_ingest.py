@@ -78,9 +78,9 @@ def test_a_producer_resumes_after_either_end_is_killed(daemon):
 
 
 def test_a_truncated_archive_is_resumed_from_a_whole_copy(daemon, tmp_path):
-    whole = gzip.compress("".join(f"{i} {i + 1}\n" for i in range(60_000)).encode())
+    whole = gzip.compress("".join(f"{i % 97} x{i % 31}\n" for i in range(60_000)).encode())
     path = tmp_path / "edges.gz"
-    path.write_bytes(whole[:-5000])
+    path.write_bytes(whole[:len(whole) * 9 // 10])
     assert "truncated" in daemon.flctl("ingest", path, "--producer", "p", status=1).stderr
     path.write_bytes(whole)
     daemon.flctl("ingest", path, "--producer", "p")

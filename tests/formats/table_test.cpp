@@ -58,6 +58,7 @@ TEST_CASE("encodings become UTF-8") {
   const Transcript late = read(numbered_rows("{} {}\n", 20'000) + "Zo\xeb b\n");
   CHECK(late.edges.ends_with(" Zoë|b|1 "));
   CHECK_THAT(late.said, Contains("Windows-1252"));
+  CHECK(read("Zoë b\xe9\nZoë c\n").edges == "Zoë|c|1 ");
   CHECK(read("Zoë b\nZo\xc3 c\nc d\n").refused == Lines{2});
 }
 
@@ -85,6 +86,7 @@ TEST_CASE("a first row is a header only when it shows") {
   CHECK(edges("from to\nal bo\n", {.header = false}) == "from|to|1 al|bo|1 ");
   CHECK(edges(",0,1\n0,al,bo\n1,bo,cy\n") == "al|bo|1 bo|cy|1 ");
   CHECK(edges("two words\nal bo\n", {.skip_lines = 1}) == "al|bo|1 ");
+  CHECK(read("fan,idol\n1,2\nbad\n").edges == "1|2|1 ");
   CHECK(edges("").empty());
   CHECK(edges("source,target\n").empty());
 }
