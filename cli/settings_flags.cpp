@@ -1,23 +1,26 @@
 #include "cli/settings_flags.hpp"
 
-#include <fstream>
-
+#include "formats/file_source.hpp"
+#include "formats/strings.hpp"
+#include "formats/text.hpp"
 #include "model/refusal.hpp"
 
 namespace flowless::cli {
 namespace {
 
 std::vector<std::string> read_allow_file(const std::string& path) {
-  constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
-  std::ifstream file(path);
-  if (!file) throw std::runtime_error("cannot read the allow-list " + path);
   std::vector<std::string> names;
-  for (std::string line; std::getline(file, line);) {
-    if (line.find('\0') != std::string::npos) {
-      throw std::runtime_error(path + " is not UTF-8 text; save it as such, one name a line");
+  try {
+    formats::File file(path);
+    formats::TextReader text(file.source());
+    while (text.fill()) {
+      while (!text.lines().empty()) {
+        const std::string_view name = formats::trim(text.take_line());
+        if (!name.empty()) names.emplace_back(name);
+      }
     }
-    if (line.starts_with(kByteOrderMark)) line.erase(0, kByteOrderMark.size());
-    if (!CLI::detail::trim(line).empty()) names.push_back(line);
+  } catch (const formats::InputError& error) {
+    throw std::runtime_error("the allow-list " + path + ": " + error.what());
   }
   return names;
 }

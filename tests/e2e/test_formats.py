@@ -110,6 +110,13 @@ def test_dry_run_shows_the_first_edges_and_needs_no_daemon(write):
     assert flctl_json("solve", "--dry-run", path)[0] == {"u": "a\x1b[2J", "v": "b", "t": 1341389700}
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_an_allow_list_is_decoded_like_any_file(write, encoding):
+    allowed = write("Zoë \r\rbo\r".encode(encoding))
+    [answer] = flctl_json("solve", "-", "--allow-file", allowed, stdin="Zoë a\nbo a\na b\n")
+    assert answer["edges"] == 1
+
+
 def test_wrong_flags_and_missing_files(write, tmp_path):
     for flags in ["--columns", "u"], ["--where", "x"], ["--format", "xml"], ["--encoding", "x9"]:
         flctl("solve", write(b"a b\n"), *flags, status=2)
@@ -137,6 +144,7 @@ def test_public_data_has_its_known_optimum(row, daemon):
         assert (answer["vertices"], answer["edges"]) == (int(row["vertices"]), int(row["edges"]))
         assert Fraction(answer["density_exact"]) == Fraction(row["optimum"])
         assert answer["optimal"] or ("foodweb" in row["file"] and answer["gap"] < 1e-9)
+    daemon.kill()  # Saves the time of a checkpoint.
 
 
 @needs_data
