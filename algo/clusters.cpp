@@ -7,17 +7,6 @@
 namespace flowless {
 namespace {
 
-bool weight_exceeds(const Graph& graph, VertexId vertex, Amount level) {
-  Amount weight = 0;
-  for (const auto edges : {graph.carried(vertex), graph.others(vertex)}) {
-    for (const EdgeId id : edges) {
-      weight += std::max<Amount>(graph.edge(id).weight, 0);
-      if (weight > level) return true;
-    }
-  }
-  return false;
-}
-
 // What is left of the graph's dense part. It can tell the densest set if that exceeds its level.
 class Remainder {
  public:
@@ -102,6 +91,17 @@ Clusters find_clusters(const Graph& graph, std::size_t count, Amount least_densi
     }
     if (level == lowest_level) return found;
   }
+}
+
+bool weight_exceeds(const Graph& graph, VertexId vertex, Amount level) {
+  Amount weight = 0;
+  for (const auto edges : {graph.carried(vertex), graph.others(vertex)}) {
+    for (const EdgeId id : edges) {
+      weight += std::max<Amount>(graph.edge(id).weight, 0);
+      if (weight > level) return true;
+    }
+  }
+  return false;
 }
 
 std::vector<VertexId> dense_candidates(const Graph& graph, Amount level, const Marks& excluded) {

@@ -24,6 +24,9 @@ struct Clusters {
 [[nodiscard]] Clusters find_clusters(const Graph& graph, std::size_t count, Amount least_density,
                                      Amount hint);
 
+// Whether the positive edges of the vertex add up to more than the level.
+[[nodiscard]] bool weight_exceeds(const Graph& graph, VertexId vertex, Amount level);
+
 // Vertices that hold the densest set outside `excluded`, if that is denser than the level. Such a
 // set can be reached from loads above the level along carried edges, and each of its members has
 // more than the level in weight.

@@ -11,40 +11,41 @@ constexpr auto kLater = [](const auto& a, const auto& b) { return a.time > b.tim
 }  // namespace
 
 Amount Window::sum(Ends ends) const {
-  const auto pair = pairs_.find(pair_key(ends.u, ends.v));
-  return pair == pairs_.end() ? 0 : pair->second.sum;
+  const Slot slot = find(ends);
+  return slot == kNone ? 0 : pairs_[slot].sum;
 }
 
 bool Window::has_room(Ends ends, Amount amount) const {
   const Amount total = magnitudes_ + magnitude(amount);
+  if (size_ >= kMaxCount) return false;
   if (total <= kMaxWeight) return true;
-  const auto pair = pairs_.find(pair_key(ends.u, ends.v));
-  const Amount held = pair == pairs_.end() ? 0 : pair->second.magnitudes;
+  const Slot slot = find(ends);
+  const Amount held = slot == kNone ? 0 : pairs_[slot].magnitudes;
   return total <= kMaxTotalWeight && held + magnitude(amount) <= kMaxWeight;
 }
 
 Window::Change Window::add(Time time, Ends ends, Amount amount) {
-  const auto pair =
-      pairs_.try_emplace(pair_key(ends.u, ends.v), Pair{.ends = ends, .epoch = ++epochs_}).first;
-  const Addition addition{amount, time, ends, pair->second.epoch};
+  Slot slot = find(ends);
+  if (slot == kNone) slot = occupy(ends);
+  const Addition addition{amount, time, slot, pairs_[slot].epoch};
   if (in_order_.empty() || in_order_.back().time <= time) {
     in_order_.push_back(addition);
   } else {
     late_.push_back(addition);
     std::ranges::push_heap(late_, kLater);
   }
-  return count(pair, amount, 1);
+  return count(slot, amount, 1);
 }
 
 bool Window::cancel(Ends ends) {
-  const auto pair = pairs_.find(pair_key(ends.u, ends.v));
-  if (pair == pairs_.end()) return false;
-  magnitudes_ -= pair->second.magnitudes;
-  size_ -= pair->second.additions;
+  const Slot slot = find(ends);
+  if (slot == kNone) return false;
+  magnitudes_ -= pairs_[slot].magnitudes;
+  size_ -= pairs_[slot].additions;
   set_idle(ends, false);
-  pairs_.erase(pair);
+  vacate(slot);
   // While the clock stands still nothing expires, and repeated sets would pile up.
-  if (in_order_.size() + late_.size() > 2 * size_ + kSpareAdditions) {
+  if (queued() > 2 * size_ + kSpareAdditions) {
     const auto is_stale = [this](const Addition& addition) { return !is_current(addition); };
     std::erase_if(in_order_, is_stale);
     std::erase_if(late_, is_stale);
@@ -63,10 +64,7 @@ std::optional<Window::Change> Window::expire_one(Time horizon) {
     } else {
       in_order_.pop_front();
     }
-    const auto pair = pairs_.find(pair_key(addition.ends.u, addition.ends.v));
-    if (pair != pairs_.end() && pair->second.epoch == addition.epoch) {
-      return count(pair, addition.amount, -1);
-    }
+    if (is_current(addition)) return count(addition.slot, addition.amount, -1);
   }
   return std::nullopt;
 }
@@ -85,17 +83,40 @@ std::vector<VertexId> Window::idle_partners(VertexId vertex) const {
   return partners;
 }
 
-bool Window::is_current(const Addition& addition) const {
-  const auto pair = pairs_.find(pair_key(addition.ends.u, addition.ends.v));
-  return pair != pairs_.end() && pair->second.epoch == addition.epoch;
+Window::Slot Window::find(Ends ends) const {
+  return index_.find(hash(ends), [&](Slot slot) {
+    return pair_key(pairs_[slot].ends.u, pairs_[slot].ends.v) == pair_key(ends.u, ends.v);
+  });
+}
+
+Window::Slot Window::occupy(Ends ends) {
+  if (index_.full()) {
+    index_.rebuild(
+        static_cast<Slot>(pairs_.size()), [this](Slot slot) { return pairs_[slot].additions > 0; },
+        [this](Slot slot) { return hash(pairs_[slot].ends); });
+  }
+  if (vacant_.empty()) {
+    vacant_.push_back(static_cast<Slot>(pairs_.size()));
+    pairs_.push_back({});
+  }
+  const Slot slot = vacant_.pop_back();
+  pairs_[slot].ends = ends;
+  index_.insert(hash(ends), slot);
+  return slot;
+}
+
+void Window::vacate(Slot slot) {
+  index_.erase(hash(pairs_[slot].ends), slot);
+  pairs_[slot] = {.epoch = pairs_[slot].epoch + 1};
+  vacant_.push_back(slot);
 }
 
 bool Window::oldest_is_late() const {
   return !late_.empty() && (in_order_.empty() || late_.front().time < in_order_.front().time);
 }
 
-Window::Change Window::count(Pairs::iterator pair, Amount amount, int sign) {
-  Pair& held = pair->second;
+Window::Change Window::count(Slot slot, Amount amount, int sign) {
+  Pair& held = pairs_[slot];
   const bool is_new = held.additions == 0;
   held.sum += sign * amount;
   held.magnitudes += sign * magnitude(amount);
@@ -106,7 +127,7 @@ Window::Change Window::count(Pairs::iterator pair, Amount amount, int sign) {
   const bool is_gone = held.additions == 0;
   const Change change{held.ends, held.sum, (is_new ? 1 : 0) - (is_gone ? 1 : 0)};
   set_idle(held.ends, held.sum <= 0 && !is_gone);
-  if (is_gone) pairs_.erase(pair);
+  if (is_gone) vacate(slot);
   return change;
 }
 

@@ -5,10 +5,11 @@
 #include <deque>
 #include <optional>
 #include <set>
-#include <unordered_map>
 #include <vector>
 
+#include "algo/buffer.hpp"
 #include "algo/density.hpp"
+#include "algo/id_index.hpp"
 #include "algo/keyed_hash.hpp"
 #include "model/time.hpp"
 
@@ -43,49 +44,62 @@ class Window {
 
   template <class Visit>
   void for_each_pair(Visit visit) const {
-    for (const auto& [key, pair] : pairs_) visit(pair.ends);
+    for (const Pair& pair : pairs_) {
+      if (pair.additions > 0) visit(pair.ends);
+    }
   }
 
-  // Calls visit(time, ends) for the additions whose ends `wanted` accepts.
-  template <class Wanted, class Visit>
-  void for_each_addition(Wanted wanted, Visit visit) const {
+  // Calls visit(time, ends) for each addition, in no set order.
+  template <class Visit>
+  void for_each_addition(Visit visit) const {
     const auto consider = [&](const Addition& addition) {
-      if (wanted(addition.ends) && is_current(addition)) visit(addition.time, addition.ends);
+      if (is_current(addition)) visit(addition.time, pairs_[addition.slot].ends);
     };
     for (const Addition& addition : in_order_) consider(addition);
     for (const Addition& addition : late_) consider(addition);
   }
 
+  // With the cancelled additions that are still queued.
+  [[nodiscard]] std::size_t queued() const { return in_order_.size() + late_.size(); }
+
  private:
+  using Slot = std::uint32_t;  // In pairs_.
+
   struct Addition {
     Amount amount;
     Time time;
-    Ends ends;
-    std::uint64_t epoch;  // Its pair's. A cancelled addition stays queued, with a stale one.
+    Slot slot;
+    std::uint32_t epoch;  // Its slot's. A cancelled addition stays queued, with a stale one.
   };
 
   struct Pair {
     Amount sum = 0;
     Amount magnitudes = 0;
-    Ends ends;
-    std::uint64_t epoch;
-    std::size_t additions = 0;
+    Ends ends{};
+    std::uint32_t epoch = 0;
+    std::uint32_t additions = 0;  // Zero in a vacant slot.
   };
 
-  using Pairs = std::unordered_map<std::uint64_t, Pair, KeyedHash>;
-
-  [[nodiscard]] bool is_current(const Addition& addition) const;
+  [[nodiscard]] std::uint64_t hash(Ends ends) const { return hash_(pair_key(ends.u, ends.v)); }
+  [[nodiscard]] Slot find(Ends ends) const;
+  Slot occupy(Ends ends);
+  void vacate(Slot slot);
+  [[nodiscard]] bool is_current(const Addition& addition) const {
+    return pairs_[addition.slot].epoch == addition.epoch;
+  }
   [[nodiscard]] bool oldest_is_late() const;
-  Change count(Pairs::iterator pair, Amount amount, int sign);
+  Change count(Slot slot, Amount amount, int sign);
   void set_idle(Ends ends, bool idle);
 
   std::deque<Addition> in_order_;
   std::vector<Addition> late_;  // A heap of those that came out of order.
-  Pairs pairs_;
+  Buffer<Pair> pairs_;
+  Buffer<Slot> vacant_;
+  IdIndex index_;
+  KeyedHash hash_;
   std::set<std::pair<VertexId, VertexId>> idle_;  // Both ways round.
   Amount magnitudes_ = 0;
   std::size_t size_ = 0;
-  std::uint64_t epochs_ = 0;
 };
 
 }  // namespace flowless

@@ -82,12 +82,11 @@ Evidence gather_evidence(LiveGraph& graph, std::span<const VertexId> members) {
 
   std::optional<Time> first;
   std::optional<Time> last;
-  graph.window().for_each_addition(
-      [&](Ends ends) { return inside.has(ends.u) && inside.has(ends.v); },
-      [&](Time time, Ends) {
-        first = std::min(first.value_or(time), time);
-        last = std::max(last.value_or(time), time);
-      });
+  graph.window().for_each_addition([&](Time time, Ends ends) {
+    if (!inside.has(ends.u) || !inside.has(ends.v)) return;
+    first = std::min(first.value_or(time), time);
+    last = std::max(last.value_or(time), time);
+  });
 
   Evidence evidence;
   Json member_list = Json::array();

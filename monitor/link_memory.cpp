@@ -36,6 +36,30 @@ std::uint64_t least_degree_to_learn(const Graph& graph) {
 
 }  // namespace
 
+const LinkMemory::Entry* LinkMemory::Generation::find(Fingerprint pair) const {
+  const std::uint32_t at = place(pair);
+  return at == kNone ? nullptr : &entries_[at];
+}
+
+bool LinkMemory::Generation::put(Entry entry) {
+  if (const std::uint32_t at = place(entry.first); at != kNone) {
+    return std::exchange(entries_[at].second, entry.second) != entry.second;
+  }
+  const auto count = static_cast<std::uint32_t>(entries_.size());
+  if (index_.full()) {
+    index_.rebuild(
+        count, [](std::uint32_t) { return true; },
+        [this](std::uint32_t at) { return hash_(entries_[at].first); });
+  }
+  index_.insert(hash_(entry.first), count);
+  entries_.push_back(entry);
+  return true;
+}
+
+std::uint32_t LinkMemory::Generation::place(Fingerprint pair) const {
+  return index_.find(hash_(pair), [&](std::uint32_t at) { return entries_[at].first == pair; });
+}
+
 LinkMemory::LinkMemory(const std::vector<MonitorRecord>& stored) {
   std::map<std::uint64_t, const std::string*> lessons;
   for (const auto& [kind, key, body] : stored) {
@@ -49,7 +73,7 @@ LinkMemory::LinkMemory(const std::vector<MonitorRecord>& stored) {
       old_ = std::exchange(young_, {});
       young_first_ = number;
     }
-    for (const Json& pair : lesson.at("pairs")) young_[pair.at(0).get<Fingerprint>()] = pair.at(1);
+    for (const Json& pair : lesson.at("pairs")) young_.put(pair.get<Entry>());
     next_ = number + 1;
   }
 }
@@ -77,19 +101,14 @@ void LinkMemory::learn(LiveGraph& graph,
 
   const Graph& edges = graph.graph();
   const std::uint64_t least_degree = least_degree_to_learn(edges);
-  graph.window().for_each_addition(
-      [&](Ends ends) {
-        return std::min(edges.degree(ends.u), edges.degree(ends.v)) >= least_degree;
-      },
-      [&](Time time, Ends ends) {
-        const Fingerprint pair =
-            pair_of(fingerprint(graph.names()[ends.u]), fingerprint(graph.names()[ends.v]));
-        Time from = std::min(familiar_from(pair), time + graph.settings().window);
-        if (from >= suspect_since(ends).value_or(kNever)) from = kNever;
-        const auto [known, is_new] = young_.try_emplace(pair, from);
-        if (is_new || std::exchange(known->second, from) != from)
-          lesson.pairs.emplace_back(pair, from);
-      });
+  graph.window().for_each_addition([&](Time time, Ends ends) {
+    if (std::min(edges.degree(ends.u), edges.degree(ends.v)) < least_degree) return;
+    const Fingerprint pair =
+        pair_of(fingerprint(graph.names()[ends.u]), fingerprint(graph.names()[ends.v]));
+    Time from = std::min(familiar_from(pair), time + graph.settings().window);
+    if (from >= suspect_since(ends).value_or(kNever)) from = kNever;
+    if (young_.put({pair, from})) lesson.pairs.emplace_back(pair, from);
+  });
   if (lesson.starts_generation || !lesson.pairs.empty()) unsaved_[next_++] = std::move(lesson);
 }
 
@@ -117,8 +136,8 @@ void LinkMemory::take_changes(MonitorChanges& changes) {
 }
 
 Time LinkMemory::familiar_from(Fingerprint pair) const {
-  for (const Pairs* generation : {&young_, &old_}) {
-    if (const auto known = generation->find(pair); known != generation->end()) return known->second;
+  for (const Generation* generation : {&young_, &old_}) {
+    if (const Entry* known = generation->find(pair)) return known->second;
   }
   return kNever;
 }

@@ -5,10 +5,12 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <optional>
 #include <string_view>
-#include <unordered_map>
+
 #include <vector>
 
+#include "algo/id_index.hpp"
 #include "algo/keyed_hash.hpp"
 #include "model/live_graph.hpp"
 #include "monitor/records.hpp"
@@ -39,19 +41,34 @@ class LinkMemory {
   void take_changes(MonitorChanges& changes);
 
  private:
-  // By pair: the time from which it is familiar.
-  using Pairs = std::unordered_map<Fingerprint, Time, KeyedHash>;
+  using Entry = std::pair<Fingerprint, Time>;  // A pair, and the time from which it is familiar.
+
+  class Generation {
+   public:
+    [[nodiscard]] std::size_t size() const { return entries_.size(); }
+    [[nodiscard]] const Entry* find(Fingerprint pair) const;
+    // False if it was there already, with this time.
+    bool put(Entry entry);
+
+   private:
+    [[nodiscard]] std::uint32_t place(Fingerprint pair) const;
+
+    std::vector<Entry> entries_;
+    IdIndex index_;
+    KeyedHash hash_;
+  };
+
   // One call's changes, which make one record.
   struct Lesson {
     bool starts_generation = false;
-    std::vector<std::pair<Fingerprint, Time>> pairs;
+    std::vector<Entry> pairs;
   };
 
   [[nodiscard]] Time familiar_from(Fingerprint pair) const;
   void drop_lessons_before(std::uint64_t number);
 
-  Pairs young_;
-  Pairs old_;
+  Generation young_;
+  Generation old_;
   // Lessons are numbered. Those from first_ on are stored, and those from young_first_ are young.
   std::uint64_t first_ = 0;
   std::uint64_t young_first_ = 0;

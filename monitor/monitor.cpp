@@ -11,7 +11,9 @@ namespace flowless {
 namespace {
 
 constexpr std::string_view kBaselinePrefix = "baseline/";
-constexpr std::size_t kMostClusters = 100;  // That a fixed rule looks at.
+// A fixed rule looks at the densest 100 clusters, and further while small ones crowd the top.
+constexpr std::size_t kUsualClusters = 100;
+constexpr std::size_t kMostClusters = 1600;
 
 // The automatic threshold is at least the density of seven accounts that all know each other.
 constexpr double kLeastThreshold = 3;
@@ -21,6 +23,17 @@ constexpr double kTimesUsual = 1.5;
 constexpr double kLeastCohesion = 0.6;
 // A cluster less cohesive than this must be denser than the threshold, in proportion.
 constexpr double kFullCohesion = 0.9;
+
+std::vector<VertexSet> clusters_for(const Rule& rule, LiveGraph& graph, Amount level) {
+  for (std::size_t count = kUsualClusters;; count *= 4) {
+    Clusters clusters = top_clusters(graph, count, level);
+    const auto is_large = [&](const VertexSet& set) { return set.members.size() >= rule.min_size; };
+    const std::size_t large = std::ranges::count_if(clusters.sets, is_large);
+    if (clusters.rest_bound < level || 2 * large >= kUsualClusters || count >= kMostClusters) {
+      return std::move(clusters.sets);
+    }
+  }
+}
 
 }  // namespace
 
@@ -81,7 +94,7 @@ void Monitor::apply_fixed(const Rule& rule) {
   const double threshold = rule.min_density.value_or(0);
   Tracker tracker(graph_, book_, rule);
   const Amount level = level_below(tracker.least_density(threshold));
-  for (VertexSet& set : top_clusters(graph_, kMostClusters, level).sets) {
+  for (VertexSet& set : clusters_for(rule, graph_, level)) {
     const double density = set.density().value();
     const Candidate cluster{std::move(set.members), density, density};
     if (const Alert* alert = tracker.alert_of(cluster)) {

@@ -15,12 +15,10 @@ constexpr std::size_t kClustersWithoutWindow = 20;
 // A member keeps at least this share of its new links inside its ring.
 constexpr double kLeastLoyalty = 0.4;
 
-Amount positive_weight(const Graph& graph, VertexId vertex, const Marks* among = nullptr) {
+Amount weight_among(const Graph& graph, VertexId vertex, const Marks& among) {
   Amount weight = 0;
   graph.for_each_edge(vertex, [&](EdgeId, const Edge& edge) {
-    if (edge.weight > 0 && (among == nullptr || among->has(edge.other(vertex)))) {
-      weight += edge.weight;
-    }
+    if (edge.weight > 0 && among.has(edge.other(vertex))) weight += edge.weight;
   });
   return weight;
 }
@@ -35,7 +33,7 @@ std::vector<VertexId> heavy_surroundings(const Graph& graph, Amount level) {
     const VertexId vertex = found[next];
     graph.for_each_edge(vertex, [&](EdgeId, const Edge& edge) {
       const VertexId other = edge.other(vertex);
-      if (seen.add(other) && positive_weight(graph, other) > level) found.push_back(other);
+      if (seen.add(other) && weight_exceeds(graph, other, level)) found.push_back(other);
     });
   }
   return found;
@@ -60,20 +58,32 @@ class NewLinks {
       : level_(level), area_(std::move(area)), total_(area_.size()), left_(area_.size()) {
     const Names& names = graph.names();
     sort_by_name(area_, names);
-    std::unordered_map<VertexId, VertexId> places;
-    for (VertexId i = 0; i < area_.size(); ++i) places[area_[i]] = i;
+    Marks inside;
+    Buffer<VertexId> places(graph.graph().vertex_limit());  // Read only where it is written.
+    for (VertexId i = 0; i < area_.size(); ++i) {
+      inside.mark(area_[i]);
+      places[area_[i]] = i;
+    }
     const Time now = graph.now().value_or(0);
     for (VertexId i = 0; i < area_.size(); ++i) {
       const auto mine = LinkMemory::fingerprint(names[area_[i]]);
+      const auto is_new = [&](const Edge& edge) {
+        const std::string_view other = names[edge.other(area_[i])];
+        return edge.weight > 0 && !memory.is_familiar(mine, LinkMemory::fingerprint(other), now);
+      };
       graph.graph().for_each_edge(area_[i], [&](EdgeId, const Edge& edge) {
         const VertexId other = edge.other(area_[i]);
-        if (edge.weight < 0) return;
-        if (memory.is_familiar(mine, LinkMemory::fingerprint(names[other]), now)) return;
-        total_[i] += edge.weight;
-        const auto place = places.find(other);
-        if (place == places.end()) return;
+        if (!inside.has(other) || places[other] < i || !is_new(edge)) return;
+        links_.insert(i, places[other], edge.weight);
         left_[i] += edge.weight;
-        if (i < place->second) links_.insert(i, place->second, edge.weight);
+        left_[places[other]] += edge.weight;
+      });
+      // Once a hub is known not to fit, the rest of its links need no look.
+      total_[i] = left_[i];
+      graph.graph().for_each_edge(area_[i], [&](EdgeId, const Edge& edge) {
+        if (fits(i, left_[i]) && !inside.has(edge.other(area_[i])) && is_new(edge)) {
+          total_[i] += edge.weight;
+        }
       });
     }
     std::vector<VertexId> misfits;
@@ -113,7 +123,7 @@ class NewLinks {
     Marks inside;
     for (const VertexId member : members) inside.mark(member);
     std::erase_if(members, [&](VertexId member) {
-      return is_loyal(member, positive_weight(links_, member, &inside));
+      return is_loyal(member, weight_among(links_, member, inside));
     });
     return members;
   }
@@ -161,11 +171,10 @@ class NewLinks {
 std::vector<VertexId> dense_core(const Graph& graph, std::vector<VertexId> vertices, Amount level) {
   Marks inside;
   for (const VertexId vertex : vertices) inside.mark(vertex);
-  std::unordered_map<VertexId, Amount> weights;
+  Buffer<Amount> weights(graph.vertex_limit());  // Read only where it is written.
   std::vector<VertexId> light;
   for (const VertexId vertex : vertices) {
-    if ((weights[vertex] = positive_weight(graph, vertex, &inside)) <= level)
-      light.push_back(vertex);
+    if ((weights[vertex] = weight_among(graph, vertex, inside)) <= level) light.push_back(vertex);
   }
   for (const VertexId vertex : light) inside.unmark(vertex);
   for (std::size_t next = 0; next < light.size(); ++next) {

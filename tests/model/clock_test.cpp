@@ -95,9 +95,7 @@ TEST_CASE("cancelled additions do not pile up while the clock stands still") {
   graph.apply(link_at("a", "b", kLongAgo), kToday);
   graph.apply(link_at("c", "d", kLongAgo - kMinute), kToday);
   for (int i = 0; i < 10'000; ++i) graph.apply(link_at("a", "b", kLongAgo, kOne, Op::set), kToday);
-  int queued = 0;
-  graph.window().for_each_addition([&](Ends) { return ++queued < 0; }, [](Time, Ends) {});
-  CHECK(queued < 100);
+  CHECK(graph.window().queued() < 100);
   graph.advance_to(kLongAgo + kHour - kMinute);
   CHECK(graph.graph().edge_count() == 1);
 }
