@@ -68,7 +68,7 @@ void ServedGraph::apply(std::span<const Update> updates, Time arrival,
 
 std::optional<Json> ServedGraph::handle_monitoring(const Request& request) {
   std::optional<Json> reply = monitor_.handle(request.fields);
-  if (request.op() == "rule_add") note_change();
+  if (request.op() == "rule_add" || request.op() == "alert_mute") note_change();
   has_changes_ = true;
   post_status();
   return reply;
