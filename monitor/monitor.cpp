@@ -17,7 +17,7 @@ constexpr std::size_t kMostClusters = 1600;
 
 // The automatic threshold is at least the density of seven accounts that all know each other.
 constexpr double kLeastThreshold = 3;
-constexpr double kDiscountAtRingDegree = 0.39;
+constexpr double kDiscountAtRingDegree = 0.39;  // 1 / ln(8 + 5).
 constexpr double kTimesUsual = 1.5;
 // In the organic cores of real streams about half of the members' new links lead outside.
 constexpr double kLeastCohesion = 0.6;
@@ -82,8 +82,9 @@ std::vector<Json> Monitor::firing() const {
 void Monitor::evaluate(bool is_step) {
   std::vector<Candidate> rings;
   if (has_automatic_rule()) {
-    rings =
-        find_rings(graph_, memory_, level_below(least_threshold() * kReleaseShare) + kOne / 1000);
+    // Just above the release level, because at exactly 2 every cycle would be searched.
+    const Amount level = level_below(least_threshold() * kReleaseShare) + kOne / 1000;
+    rings = find_rings(graph_, memory_, level);
   }
   for (auto& [name, watch] : rules_) {
     watch.rule.is_automatic() ? apply_automatic(watch, rings, is_step) : apply_fixed(watch.rule);
@@ -102,7 +103,7 @@ void Monitor::apply_fixed(const Rule& rule) {
     } else if (density >= threshold && cluster.members.size() >= rule.min_size) {
       tracker.fire_unless_muted(
           cluster, threshold,
-          fmt::format("{} members reached density {:.4g}, and the rule's threshold is {}.",
+          fmt::format("It fired when {} members reached density {:.4g}. The threshold was {}.",
                       cluster.members.size(), density, threshold));
     }
   }
@@ -127,8 +128,9 @@ void Monitor::apply_automatic(Watch& watch, const std::vector<Candidate>& rings,
     } else if (counts && ring.score * std::min(ring.cohesion / kFullCohesion, 1.0) >= bar) {
       tracker.fire_unless_muted(
           ring, bar,
-          fmt::format("{} members reached density {:.3g} through new links, and {:.0f}% of their "
-                      "new links stay among them. The threshold for this stream is {:.3g}.",
+          fmt::format("It fired when {} members reached density {:.3g} through new links, "
+                      "with {:.0f}% of their new links among them. The threshold for this stream "
+                      "was {:.3g}.",
                       ring.members.size(), ring.score, 100 * ring.cohesion, bar));
     }
   }

@@ -28,7 +28,8 @@ class Monitor {
 
   // For the graph's step handler. Evaluates the rules, and learns what is usual.
   void evaluate_step();
-  // For each interval in which a live or windowless graph changed, or a rule was added.
+  // For each interval in which a live or windowless graph changed, a rule was added, or an alert
+  // was unmuted.
   void evaluate_interval();
 
   // Answers rule_add, rule_list, rule_remove, alerts, alert, alert_acknowledge and alert_mute with

@@ -1,7 +1,6 @@
 #include "monitor/ring_search.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "algo/edge_list.hpp"
 #include "model/named_clusters.hpp"
@@ -97,7 +96,8 @@ class NewLinks {
   // False once nothing above the level is left.
   bool search(std::vector<Candidate>& rings) {
     if (links_.edge_count() == 0) return false;
-    Clusters densest = find_clusters(links_, 1, level_ + 1, level_);
+    Clusters densest = find_clusters(links_, 1, level_ + 1, last_density_);
+    if (!densest.sets.empty()) last_density_ = densest.sets.front().density().ceil();
     std::vector<VertexId> dropped;
     for (VertexSet& set : densest.sets) {
       std::ranges::sort(set.members);
@@ -160,6 +160,7 @@ class NewLinks {
   }
 
   Amount level_;
+  Amount last_density_ = 0;  // Confines the next solve to what is nearly as dense.
   std::vector<VertexId> area_;
   std::vector<Amount> total_;  // Of each vertex's new links, also those that leave the area.
   std::vector<Amount> left_;   // Of those still in links_.
