@@ -191,7 +191,7 @@ class LayoutDecider {
     if (!has_shape || !std::ranges::all_of(first.cells, all_digits)) return;
     const std::uint64_t vertices = to_number(first[0]).value_or(0);
     const std::uint64_t edges = to_number(first.cells.back()).value_or(0);
-    if (vertices < 2 || 2 * edges < rest.size()) return;
+    if (vertices < 2 || rest.size() < 2 || 2 * edges < rest.size()) return;
 
     const bool stands_out = std::ranges::all_of(rest, [&](const SampleRow& row) {
       return row.cells.size() != first.cells.size() || !(all_digits(row[0]) || all_digits(row[1]));
@@ -211,6 +211,12 @@ class LayoutDecider {
       layout_.check_for_counts(sample_.rows.size());
     } else if (const auto again = bounds_ids ? reading_.reopen() : nullptr) {
       layout_.check_for_counts(count_rows(*again));
+    }
+    if (bounds_ids && edges > vertices) {
+      reading_.out.note(
+          fmt::format("line {} is read as an edge; if it counts the vertices and edges, leave it "
+                      "out with --header",
+                      first.line));
     }
   }
 

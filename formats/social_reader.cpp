@@ -34,7 +34,7 @@ template <typename Use>
 void for_each_node(const Node& node, Use use) {
   simdjson::dom::array array;
   if (node.get(array) == simdjson::SUCCESS) {
-    for (simdjson::dom::element element : array) use(Node(std::move(element)));
+    for (const auto element : array) use(Node(simdjson::dom::element(element)));
   } else if (is_present(node)) {
     use(node);
   }

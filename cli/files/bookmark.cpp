@@ -9,6 +9,7 @@
 #include <fstream>
 
 #include "formats/decompress.hpp"
+#include "formats/strings.hpp"
 #include "model/json.hpp"
 
 namespace flowless::cli {
@@ -140,7 +141,7 @@ Bookmark::Backlog Bookmark::backlog(const formats::File& current) const {
   Backlog backlog;
   for (const auto& [written, path] : rotated) {
     fs::path plain = path;
-    const bool is_packed = path.extension().string().find_first_of("z") != std::string::npos;
+    const bool is_packed = formats::is_one_of(path.extension().string(), {".gz", ".zst", ".xz"});
     if (is_packed && fs::exists(plain.replace_extension(), error)) continue;  // Still being packed.
     try {
       const formats::File file(path);

@@ -24,7 +24,7 @@ struct IngestFlags {
 
 volatile std::sig_atomic_t stop_requested = 0;
 
-struct StopRequest {};
+struct StopRequest : std::exception {};
 
 // The first signal lets what was read be confirmed. A second one kills.
 void stop_on_signals() {

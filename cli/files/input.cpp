@@ -127,10 +127,15 @@ CLI::Option* Input::add_to(CLI::App& command, const std::string& name) {
                     options.format);
   add_reader_flag(command, "--separator", "CHAR", "One character, tab or space",
                   [&](Text text) { options.separator = parse_separator(text); });
+  CLI::Option* header =
+      command
+          .add_flag_callback(
+              "--header", [&] { options.header = true; }, "The first row is no edge")
+          ->group(kReaderFlags);
   command
-      .add_flag_function(
-          "--header,!--no-header", [&](std::int64_t count) { options.header = count > 0; },
-          "Whether the first row is a header, or an edge")
+      .add_flag_callback(
+          "--no-header", [&] { options.header = false; }, "The first row is an edge")
+      ->excludes(header)
       ->group(kReaderFlags);
   command.add_option("--skip-lines", options.skip_lines, "Leave out the first lines")
       ->type_name("N")

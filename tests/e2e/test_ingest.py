@@ -7,7 +7,7 @@ import pty
 import subprocess
 import time
 
-from harness import BIN, PATIENCE, flctl, wait_until
+from harness import BIN, PATIENCE, flctl, free_port, wait_until
 
 
 def start_ingest(daemon, *flags, **options):
@@ -106,6 +106,20 @@ def test_progress_shows_only_on_a_terminal(daemon):
     os.close(screen)
     os.close(terminal)
     assert "a second" not in daemon.flctl("ingest", stdin="a b\n").stderr
+
+
+def test_tokens_over_tcp(start_daemon, tmp_path):
+    (tmp_path / "tokens").write_text("read reading-token\nwrite writing-token\n")
+    address = f"127.0.0.1:{free_port()}"
+    start_daemon("--listen", address, "--token-file", tmp_path / "tokens")
+
+    def ingest(token):
+        (tmp_path / "token").write_text(token)
+        return flctl("--connect", address, "--token-file", tmp_path / "token", "ingest", status=1,
+                     stdin='{"u":1,"v":2}\n{"u":2,"v":3,"w":-1}\n{"u":3,"v":4}\n').stderr
+
+    assert "standard input:2: " in ingest("writing-token")
+    assert "took" not in ingest("reading-token")
 
 
 def test_no_daemon(tmp_path):

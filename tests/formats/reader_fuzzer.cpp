@@ -4,12 +4,14 @@
 #include <cstdlib>
 
 #include "formats/text.hpp"
+#include "tests/formats/fuzz_limits.hpp"
 #include "tests/formats/transcript.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace flowless::formats;
   if (size == 0) return 0;
   const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  if (!unpacks_small(bytes)) return 0;
   const unsigned choice = data[size - 1];
   ReadOptions options;
   if ((choice & 0x10) != 0)

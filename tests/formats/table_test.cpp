@@ -198,6 +198,7 @@ TEST_CASE("other rows settle what one row leaves open") {
   CHECK(edges("a,b,02/01/1970\na,b,13/01/1970\n") == "a|b|1@86400 a|b|1@1036800 ");
   CHECK(edges("a b 999999999.99\nb c 1000000000\n") == "a|b|999999999.99 b|c|1000000000 ");
   CHECK(edges("a p 1341100972\n", {}, {.co_action = kMinute}) == "a|p|1@1341100972 ");
+  CHECK_THAT(read("3 7\n1 2\n2 3\n").said, Contains("--header"));
   CHECK(edges("9 7\n1 2\n2 3\n") == "9|7|1 1|2|1 2|3|1 ");
 }
 

@@ -3,6 +3,7 @@
 #include <bit>
 #include <cstdlib>
 
+#include "tests/formats/fuzz_limits.hpp"
 #include "verify/certificate.hpp"
 
 namespace {
@@ -24,14 +25,15 @@ mpq_class optimum_by_brute_force(const flowless::verify::Proof& proof) {
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace flowless;
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  if (!formats::unpacks_small(bytes)) return 0;
   try {
-    formats::TextReader text(std::make_unique<formats::MemorySource>(
-        std::string_view(reinterpret_cast<const char*>(data), size)));
+    formats::TextReader text(std::make_unique<formats::MemorySource>(bytes));
     const verify::Proof proof = verify::check_certificate(text);
     if (proof.vertices > 8) return 0;
     const mpq_class optimum = optimum_by_brute_force(proof);
     if (proof.density > optimum || optimum > proof.upper_bound) std::abort();
-    // With only negative edges the best set is a single vertex or none, at density 0.
+
     if (proof.optimal && proof.density != optimum) std::abort();
   } catch (const formats::InputError&) {
     return 0;
