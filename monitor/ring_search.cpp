@@ -9,7 +9,10 @@
 namespace flowless {
 namespace {
 
-constexpr int kMostSolves = 64;
+// Bounds one search. A solve that finds only a few chatty accounts is cheap, and counts for less.
+constexpr int kMostEffort = 256;
+constexpr int kEffortOfSolve = 4;
+constexpr std::size_t kLeastPartners = 3;  // Of a ring's average member, in the ring.
 constexpr std::size_t kClustersWithoutWindow = 20;
 // A member keeps at least this share of its new links inside its ring.
 constexpr double kLeastLoyalty = 0.4;
@@ -93,22 +96,24 @@ class NewLinks {
   }
 
   // One solve: takes out the densest sets if they are rings, and else their disloyal members.
-  // False once nothing above the level is left.
-  bool search(std::vector<Candidate>& rings) {
-    if (links_.edge_count() == 0) return false;
+  // Returns how many vertices the sets had, which is zero once nothing above the level is left.
+  std::size_t search(std::vector<Candidate>& rings) {
+    if (links_.edge_count() == 0) return 0;
     Clusters densest = find_clusters(links_, 1, level_ + 1, last_density_);
     if (!densest.sets.empty()) last_density_ = densest.sets.front().density().ceil();
     std::vector<VertexId> dropped;
+    std::size_t found = 0;
     for (VertexSet& set : densest.sets) {
+      found += set.members.size();
       std::ranges::sort(set.members);
       const std::vector<VertexId> part = densest_community(links_, std::move(set.members));
       const std::vector<VertexId> disloyal = disloyal_members(part);
-      if (disloyal.empty()) rings.push_back(describe(part));
+      if (disloyal.empty() && is_meshed(part)) rings.push_back(describe(part));
       const std::vector<VertexId>& gone = disloyal.empty() ? part : disloyal;
       dropped.insert(dropped.end(), gone.begin(), gone.end());
     }
     drop(std::move(dropped));
-    return !densest.sets.empty();
+    return found;
   }
 
  private:
@@ -126,6 +131,12 @@ class NewLinks {
       return is_loyal(member, weight_among(links_, member, inside));
     });
     return members;
+  }
+
+  // Under summed weights, a chain of chatty pairs is dense too.
+  [[nodiscard]] bool is_meshed(const std::vector<VertexId>& members) const {
+    const std::size_t partners = std::min(kLeastPartners, members.size() - 1);
+    return 2 * std::size_t{list_edges(links_, members).size()} >= partners * members.size();
   }
 
   [[nodiscard]] Candidate describe(const std::vector<VertexId>& members) const {
@@ -196,7 +207,11 @@ std::vector<Candidate> find_rings(LiveGraph& graph, const LinkMemory& memory, Am
   std::vector<VertexId> area = search_area(graph, level);
   if (area.empty()) return rings;
   NewLinks links(graph, memory, std::move(area), level);
-  for (int solves = 0; solves < kMostSolves && links.search(rings);) ++solves;
+  for (int effort = 0; effort < kMostEffort;) {
+    const std::size_t found = links.search(rings);
+    if (found == 0) break;
+    effort += found > kLeastPartners + 1 ? kEffortOfSolve : 1;
+  }
 
   for (Candidate& ring : rings) {
     ring.density = to_double(weight_inside(graph.graph(), ring.members),

@@ -60,6 +60,16 @@ TEST_CASE("a team that flares up is no ring, but strangers from different teams 
   CHECK(has_members(graph.alerts()[0], strangers));
 }
 
+TEST_CASE("under summed weights, chatty pairs are no ring and hide none") {
+  AutomaticRule graph({.window = kHour});
+  for (int i = 0; i < 10; ++i) graph.clique(accounts("chain", 2, i), 40 * kOne);
+  for (int i = 0; i < 100; ++i) graph.clique(accounts("pair", 2, 2 * i), (20 + i) * kOne);
+  graph.clique(accounts("ring", 9));
+  graph.wait(2 * kHour);
+  REQUIRE(graph.alerts().size() == 1);
+  CHECK(has_members(graph.alerts()[0], accounts("ring", 9)));
+}
+
 TEST_CASE("two rings that share a member are two alerts") {
   AutomaticRule graph;
   graph.clique(accounts("a", 12));
