@@ -16,7 +16,7 @@ import json
 import random
 import subprocess
 import tempfile
-from collections import Counter
+
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -51,10 +51,12 @@ def read_truth(path: Path) -> list[Ring]:
 
 
 def score(flctl: Path, stream: Path, rings: list[Ring], window: float) -> Score:
-    lines = subprocess.run([flctl, "--json", "backtest", stream, "--simple", f"--window={window}"],
-                           check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
+    done = subprocess.run([flctl, "--json", "backtest", stream, "--simple", f"--window={window}"],
+                          capture_output=True, encoding="utf-8")
+    if done.returncode != 0:
+        raise SystemExit(done.stderr)
     result = Score(len(rings), list(rings), [])
-    for alert in map(json.loads, lines.splitlines()):
+    for alert in map(json.loads, done.stdout.splitlines()):
         members = set(alert["members"])
         for ring in result.missed:
             f1 = 2 * len(members & ring.members) / (len(members) + len(ring.members))
@@ -100,7 +102,7 @@ def plant(events: list[Event], window: float, seed: int, out: Path) -> list[Ring
     rng = random.Random(seed)
     first, last = events[0][0], events[-1][0]
     earliest = first + min(24 * window, (last - first) / 3)
-    active = sorted(slot for slot in Counter(int(t // window) for t, _, _ in events)
+    active = sorted(slot for slot in {int(t // window) for t, _, _ in events}
                     if earliest <= slot * window <= last - 2 * window)
     rings, planted = [], list(events)
     for number, kind in enumerate(KINDS * RINGS_OF_A_KIND):

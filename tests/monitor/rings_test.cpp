@@ -115,6 +115,15 @@ TEST_CASE("the threshold rises in a stream where new cliques are usual") {
   CHECK(graph.alerts().size() == while_learning + 1);
 }
 
+TEST_CASE("a campaign of many rings does not become usual") {
+  AutomaticRule graph;
+  for (int ring = 0; ring < 20; ++ring) {
+    graph.clique(accounts("bot", 9, 9 * ring));
+    graph.wait(90 * kMinute);
+  }
+  CHECK(graph.alerts().size() == 20);
+}
+
 TEST_CASE("restarts change nothing, and what is stored stops growing") {
   const auto run = [](bool restarts) {
     AutomaticRule graph({.window = kHour});
