@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 namespace flowless {
@@ -15,10 +16,15 @@ struct Baseline {
   static constexpr std::size_t kLeastSamples = 64;
 
   std::vector<double> samples;  // Oldest first.
+  std::int64_t last_step = 0;
 
-  void add(double sample) {
-    if (samples.size() >= kMostSamples) samples.erase(samples.begin());
+  // Steps that were left out had an empty window, and count as zeros.
+  void add(std::int64_t step, double sample) {
+    const std::int64_t missed = samples.empty() ? 0 : step - last_step - 1;
+    samples.resize(samples.size() + std::clamp<std::int64_t>(missed, 0, kMostSamples));
     samples.push_back(sample);
+    if (samples.size() > kMostSamples) samples.erase(samples.begin(), samples.end() - kMostSamples);
+    last_step = step;
   }
 
   [[nodiscard]] double usual() const {

@@ -44,7 +44,9 @@ Monitor::Monitor(std::string graph_name, LiveGraph& graph, const std::vector<Mon
   }
   for (const auto& [kind, key, body] : stored) {
     if (kind != "state" || !key.starts_with(kBaselinePrefix) || !body) continue;
-    Json::parse(*body).get_to(rules_.at(key.substr(kBaselinePrefix.size())).baseline.samples);
+    const Json baseline = Json::parse(*body);
+    rules_.at(key.substr(kBaselinePrefix.size())).baseline = {baseline.at("samples"),
+                                                              baseline.at("last_step")};
   }
 }
 
@@ -66,7 +68,10 @@ MonitorChanges Monitor::take_changes() {
   }
   for (const std::string& name : std::exchange(unsaved_baselines_, {})) {
     changes.records.push_back({"state", std::string(kBaselinePrefix) + name, std::nullopt});
-    if (rules_.contains(name)) changes.records.back().body = to_line(rules_[name].baseline.samples);
+    if (!rules_.contains(name)) continue;
+    const Baseline& baseline = rules_[name].baseline;
+    changes.records.back().body =
+        to_line({{"samples", baseline.samples}, {"last_step", baseline.last_step}});
   }
   book_.take_changes(changes);
   memory_.take_changes(changes);
@@ -136,7 +141,7 @@ void Monitor::apply_automatic(Watch& watch, const std::vector<Candidate>& rings,
   }
   tracker.finish();
   if (is_step) {
-    watch.baseline.add(sample);
+    watch.baseline.add(graph_.now().value_or(0) / graph_.step(), sample);
     unsaved_baselines_.insert(watch.rule.name);
   }
 }
