@@ -1,11 +1,11 @@
 // Who acted on which object and when, for a co-action graph.
 #pragma once
 
-#include <compare>
 #include <cstddef>
 #include <optional>
 #include <queue>
 #include <set>
+#include <tuple>
 #include <vector>
 
 #include "algo/density.hpp"
@@ -18,7 +18,9 @@ struct Action {
   Time time;
   VertexId account;
 
-  auto operator<=>(const Action&) const = default;
+  bool operator<(const Action& other) const {
+    return std::tie(object, time, account) < std::tie(other.object, other.time, other.account);
+  }
 };
 
 // Actions may come in any order, so each is kept until it expires.
