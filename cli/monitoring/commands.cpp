@@ -122,7 +122,7 @@ void add_alert_commands(CLI::App& app, Context& context) {
           "--state", [request](const std::string& state) { (*request)["state"] = state; },
           "Only the alerts in this state")
       ->check(CLI::IsMember({"firing", "resolved"}))
-      ->type_name("");
+      ->type_name("STATE");
   alerts
       ->add_option_function<std::uint32_t>(
           "--limit", [request](std::uint32_t limit) { (*request)["limit"] = limit; },
