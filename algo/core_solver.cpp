@@ -1,7 +1,6 @@
 #include "algo/core_solver.hpp"
 
 #include <algorithm>
-#include <ranges>
 
 #include "algo/greedy_plus_plus.hpp"
 
@@ -10,9 +9,6 @@ namespace flowless {
 void CoreSolver::solve_cold() {
   run_passes(0, 1);
   narrow(prune(core(), cap()));
-  // On a dense core a few more passes find the optimum, or nearly, and save whole rounds of
-  // rebalancing. On a sparse one, such as a road network, they cost more than they save.
-  if (core().edge_count() > 3 * std::size_t{core().vertex_count()}) run_passes(1, 3);
   solve_by_rebalancing();
 }
 

@@ -5,9 +5,11 @@
 #include <optional>
 #include <span>
 
+#include "algo/best_set.hpp"
 #include "algo/graph.hpp"
 #include "algo/rebalance.hpp"
 #include "algo/region.hpp"
+#include "algo/spreader.hpp"
 
 namespace flowless {
 
@@ -42,27 +44,28 @@ class Engine {
   RefreshReport refresh(const RefreshOptions& options = {});
 
   // These describe the graph as of the last refresh.
-  [[nodiscard]] const VertexSet& densest() const { return signed_best_ ? *signed_best_ : best_; }
+  [[nodiscard]] const VertexSet& densest() const {
+    return signed_best_ ? *signed_best_ : best_.set();
+  }
   [[nodiscard]] Amount upper_bound() const { return upper_bound_; }
   [[nodiscard]] bool optimal() const;
   // Changes whenever the members of densest() may have.
-  [[nodiscard]] std::uint64_t members_version() const { return members_version_; }
+  [[nodiscard]] std::uint64_t members_version() const { return best_.version() + signed_version_; }
 
  private:
-  void adopt(VertexSet set);
-  void drop_departed_members();
   void repair(std::vector<VertexId> sources, int round, const RefreshOptions& options,
               RefreshReport& report);
   void search_signed();
 
   Graph graph_;
   Region region_{graph_};
-  VertexSet best_;  // By the positive edges alone.
-  Marks in_best_;
-  bool member_departed_ = false;
+  BestSet best_{graph_};
+  Spreader spreader_{graph_, region_, best_};
   std::optional<VertexSet> signed_best_;  // Only while there are negative edges.
   Amount upper_bound_ = 0;
-  std::uint64_t members_version_ = 0;
+  std::uint64_t updates_ = 0;  // Since the last refresh.
+  int stopped_round_ = 0;
+  std::uint64_t signed_version_ = 0;
 };
 
 }  // namespace flowless

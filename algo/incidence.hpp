@@ -49,7 +49,7 @@ class Incidence {
     __builtin_prefetch(data() + capacity_ - others_ - (size() < capacity_ ? 1 : 0), 1);
   }
 
-  void release() {
+  void release() const {
     if (capacity_ > kInline) std::free(store_.heap);
   }
 

@@ -3,7 +3,8 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <limits>
+#include <numeric>
+#include <span>
 
 #include "algo/buffer.hpp"
 #include "algo/density.hpp"
@@ -11,17 +12,28 @@
 namespace flowless {
 
 // For small whole keys that only fall. A changed vertex is pushed again, and pop() skips the
-// entries that no longer match their key, which is cheaper than unlinking them.
+// entries that no longer match their key, which is cheaper than unlinking them. The vertices that
+// it opens with lie sorted in one array, so the pass can see them coming.
 class BucketQueue {
  public:
   using Key = std::int32_t;
   Buffer<Key> keys;
 
-  // Starts over, empty, for keys up to the horizon.
-  void open(Key horizon) {
+  // Starts over with these vertices, whose keys are at most the horizon.
+  void open(std::span<const VertexId> vertices, Key horizon) {
+    lowest_ = horizon_ = horizon;
+    for (const VertexId vertex : vertices) lowest_ = std::min(lowest_, keys[vertex]);
+    first_key_ = lowest_;
     heads_.resize(horizon + std::size_t{1}, kNone);
     entries_.clear();
-    lowest_ = horizon_ = horizon;
+
+    ends_.assign(horizon - first_key_ + std::size_t{2}, 0);
+    for (const VertexId vertex : vertices) ++ends_[keys[vertex] - first_key_ + 1];
+    std::partial_sum(ends_.begin(), ends_.end(), ends_.begin());
+    sorted_.resize(vertices.size() + kSight);
+    for (const VertexId vertex : vertices) sorted_[ends_[keys[vertex] - first_key_]++] = vertex;
+    std::fill_n(sorted_.begin() + vertices.size(), kSight, 0);
+    next_ = 0;
   }
 
   void update(VertexId vertex) {
@@ -31,17 +43,25 @@ class BucketQueue {
     lowest_ = std::min(lowest_, key);
   }
 
-  // kNone when empty.
-  VertexId pop() {
+  // kNone when empty. Calls foresee(coming), where coming[0 .. kSight) are likely to go soon.
+  template <class Foresee>
+  VertexId pop(Foresee foresee) {
     for (; lowest_ <= horizon_; ++lowest_) {
       while (heads_[lowest_] != kNone) {
         const Entry entry = entries_[heads_[lowest_]];
         heads_[lowest_] = entry.next;
         if (keys[entry.vertex] == lowest_) return entry.vertex;
       }
+      while (lowest_ >= first_key_ && next_ < ends_[lowest_ - first_key_]) {
+        const VertexId vertex = sorted_[next_++];
+        foresee(&sorted_[next_]);
+        if (keys[vertex] == lowest_) return vertex;
+      }
     }
     return kNone;
   }
+
+  static constexpr std::size_t kSight = 16;
 
  private:
   struct Entry {
@@ -49,8 +69,12 @@ class BucketQueue {
     std::uint32_t next;
   };
 
+  Buffer<VertexId> sorted_;
+  Buffer<std::uint32_t> ends_;  // In sorted_, of each key from first_key_ on.
+  std::uint32_t next_ = 0;
   Buffer<std::uint32_t> heads_;
   Buffer<Entry> entries_;
+  Key first_key_ = 0;
   Key lowest_ = 0;
   Key horizon_ = 0;
 };
@@ -61,7 +85,10 @@ class HeapQueue {
   using Key = std::int64_t;
   Buffer<Key> keys;
 
-  void open(Key /*horizon*/) { places_.resize(keys.size(), kNone); }
+  void open(std::span<const VertexId> vertices, Key /*horizon*/) {
+    places_.resize(keys.size(), kNone);
+    for (const VertexId vertex : vertices) update(vertex);
+  }
 
   void update(VertexId vertex) {
     const Entry entry{keys[vertex], vertex};
@@ -75,7 +102,8 @@ class HeapQueue {
     }
   }
 
-  VertexId pop() {
+  template <class Foresee>
+  VertexId pop(Foresee /*foresee*/) {
     if (heap_.empty()) return kNone;
     const VertexId top = heap_[0].vertex;
     const Entry last = heap_.pop_back();

@@ -21,11 +21,11 @@ constexpr Key kRemoved = std::numeric_limits<Key>::max() / 4 * 3;
 Peeler::Peeler(const Adjacency& adjacency, const std::function<Amount(EdgeId)>& weight_of)
     : adjacency_(adjacency),
       degree_(adjacency.vertex_count()),
-      prior_(adjacency.vertex_count()),
+      near_(adjacency.vertex_count() + 1),
       order_(adjacency.vertex_count()),
       place_(adjacency.vertex_count()),
       final_key_(adjacency.vertex_count()) {
-  choose_ticks(weight_of);
+  if (weight_of) choose_ticks(weight_of);
   const std::int64_t* ticks = arc_ticks_.data();
   for (VertexId vertex = 0; vertex < degree_.size(); ++vertex) {
     const auto arcs = static_cast<std::int64_t>(adjacency[vertex].size());
@@ -71,18 +71,21 @@ void Peeler::choose_ticks(const std::function<Amount(EdgeId)>& weight_of) {
 
 void Peeler::peel(std::span<double> burden) {
   if (burden.empty()) return;
-  const auto [least, most] = std::ranges::minmax(burden);
-  for (VertexId vertex = 0; vertex < burden.size(); ++vertex) {
-    prior_[vertex] = static_cast<std::int64_t>(std::min(burden[vertex] - least, kLargestPrior));
+  double least = burden[0];
+  double most = burden[0];
+  for (const double one : burden) {
+    least = std::min(least, one);
+    most = std::max(most, one);
   }
+  least_burden_ = least;
   // Buckets pay for every key that they step over.
   const double steps = most - least + static_cast<double>(total_ticks_);
   const double affordable = 16 * static_cast<double>(adjacency_.arc_count()) + 1024;
   const bool small_keys = most - least + static_cast<double>(largest_degree_) < 0x1p28;
   if (!has_negative_ && small_keys && steps <= affordable) {
-    arc_ticks_.empty() ? remove_all<true>(buckets_) : remove_all<false>(buckets_);
+    arc_ticks_.empty() ? remove_all<true>(buckets_, burden) : remove_all<false>(buckets_, burden);
   } else {
-    arc_ticks_.empty() ? remove_all<true>(heap_) : remove_all<false>(heap_);
+    arc_ticks_.empty() ? remove_all<true>(heap_, burden) : remove_all<false>(heap_, burden);
   }
   tally(burden);
 }
@@ -90,22 +93,28 @@ void Peeler::peel(std::span<double> burden) {
 // Only vertices with keys up to a horizon are in the queue. The others, hubs above all, cost one
 // subtraction for each neighbour that goes.
 template <bool Uniform, class Queue>
-void Peeler::remove_all(Queue& queue) {
+void Peeler::remove_all(Queue& queue, std::span<const double> burden) {
   using Key = typename Queue::Key;
   const std::uint32_t count = adjacency_.vertex_count();
   queue.keys.resize(count);
   waiting_.resize(count);
   Key* const keys = queue.keys.data();
   for (VertexId vertex = 0; vertex < count; ++vertex) {
-    keys[vertex] = static_cast<Key>(prior_[vertex] + degree_[vertex]);
+    keys[vertex] = static_cast<Key>(prior(burden[vertex]) + degree_[vertex]);
     waiting_[vertex] = vertex;
   }
 
-  Buffer<VertexId> near(count);
+  const auto foresee = [&](const VertexId* coming) {
+    adjacency_.prefetch(coming[BucketQueue::kSight - 1], 0);
+    __builtin_prefetch(&keys[coming[BucketQueue::kSight - 1]]);
+    adjacency_.prefetch(coming[BucketQueue::kSight / 2], 1);
+  };
+  VertexId* const near = near_.data();
   const Arc* const first_arc = adjacency_[0].data();
   for (std::uint32_t place = 0; place < count;) {
     const Key horizon = refill(queue);
-    for (VertexId vertex = queue.pop(); vertex != kNone; vertex = queue.pop(), ++place) {
+    for (VertexId vertex = queue.pop(foresee); vertex != kNone;
+         vertex = queue.pop(foresee), ++place) {
       order_[place] = vertex;
       final_key_[place] = std::exchange(keys[vertex], kRemoved<Key>);
       std::size_t near_count = 0;
@@ -114,7 +123,10 @@ void Peeler::remove_all(Queue& queue) {
         near[near_count] = arc.head;
         near_count += keys[arc.head] <= horizon;
       }
-      for (std::size_t i = 0; i < near_count; ++i) queue.update(near[i]);
+      for (std::size_t i = 0; i < near_count; ++i) {
+        adjacency_.prefetch(near[i], 1);
+        queue.update(near[i]);
+      }
     }
   }
 }
@@ -137,11 +149,17 @@ typename Queue::Key Peeler::refill(Queue& queue) {
   std::ranges::nth_element(sample, sample.begin() + sample.size() / 4);
   // A key that rises past the horizon would go unnoticed, so signed weights get none.
   const Key horizon = has_negative_ ? kRemoved<Key> / 2 : sample[sample.size() / 4];
-  queue.open(horizon);
+  count = 0;
   for (const VertexId vertex : waiting_) {
-    if (queue.keys[vertex] <= horizon) queue.update(vertex);
+    near_[count] = vertex;
+    count += queue.keys[vertex] <= horizon;
   }
+  queue.open({near_.data(), count}, horizon);
   return horizon;
+}
+
+std::int64_t Peeler::prior(double burden) const {
+  return static_cast<std::int64_t>(std::min(burden - least_burden_, kLargestPrior));
 }
 
 void Peeler::tally(std::span<double> burden) {
@@ -153,8 +171,11 @@ void Peeler::tally(std::span<double> burden) {
       densest_ticks_ = static_cast<double>(remaining) / size;
       densest_place_ = place;
     }
+    const VertexId later = order_[std::min<std::size_t>(place + 32, order_.size() - 1)];
+    __builtin_prefetch(&burden[later], 1);
+    __builtin_prefetch(&place_[later], 1);
     const VertexId vertex = order_[place];
-    const std::int64_t degree = final_key_[place] - prior_[vertex];
+    const std::int64_t degree = final_key_[place] - prior(burden[vertex]);
     remaining -= degree;
     burden[vertex] += static_cast<double>(degree);
     place_[vertex] = place;

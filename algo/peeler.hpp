@@ -17,14 +17,15 @@ namespace flowless {
 // every order gives a valid set and a valid bound. Weights may be negative.
 class Peeler {
  public:
-  // The adjacency must outlive the peeler.
-  Peeler(const Adjacency& adjacency, const std::function<Amount(EdgeId)>& weight_of);
+  // The adjacency must outlive the peeler. With no weights, each is one tick.
+  explicit Peeler(const Adjacency& adjacency, const std::function<Amount(EdgeId)>& weight_of = {});
 
   // `burden` is in ticks, by vertex. Each grows by the degree that its vertex had when removed.
   void peel(std::span<double> burden);
 
   [[nodiscard]] double units_per_tick() const { return units_per_tick_; }
   // The rest describe the last pass.
+  [[nodiscard]] std::span<const VertexId> order() const { return order_; }
   [[nodiscard]] bool removed_before(VertexId a, VertexId b) const { return place_[a] < place_[b]; }
   // The densest remainder, its density in ticks, and whether a vertex is in it.
   [[nodiscard]] std::vector<VertexId> densest() const;
@@ -34,9 +35,11 @@ class Peeler {
  private:
   void choose_ticks(const std::function<Amount(EdgeId)>& weight_of);
   template <bool Uniform, class Queue>
-  void remove_all(Queue& queue);
+  void remove_all(Queue& queue, std::span<const double> burden);
   template <class Queue>
   typename Queue::Key refill(Queue& queue);
+  // The part of a key that is not degree.
+  [[nodiscard]] std::int64_t prior(double burden) const;
   void tally(std::span<double> burden);
 
   const Adjacency& adjacency_;
@@ -49,7 +52,8 @@ class Peeler {
 
   BucketQueue buckets_;
   HeapQueue heap_;
-  Buffer<std::int64_t> prior_;      // The burdens, less the smallest.
+  double least_burden_ = 0;
+  Buffer<VertexId> near_;           // Those that are about to be queued.
   Buffer<VertexId> waiting_;        // Holds every vertex that is not yet removed.
   Buffer<VertexId> order_;          // Of removal.
   Buffer<std::uint32_t> place_;     // In order_, by vertex.

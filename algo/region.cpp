@@ -4,22 +4,46 @@
 
 namespace flowless {
 
-Core& Region::extract(std::span<const VertexId> sources, Amount cap, Size size) {
-  local_ids_.resize(graph_.vertex_limit(), kNone);
-  for (const VertexId source : sources) {
-    if (core_.edge_count() >= size.most_edges) break;
-    search_from(include(source), cap, size.most_edges);
+namespace {
+
+// The edges lie all over memory, so each is asked for some turns before it is visited.
+template <class Visit>
+void visit_edges(const Graph& graph, std::span<const EdgeId> ids, Visit visit) {
+  constexpr std::size_t kAhead = 16;
+  for (std::size_t at = 0; at < ids.size() + kAhead; ++at) {
+    if (at < ids.size()) {
+      __builtin_prefetch(&graph.edge(ids[at]).weight);
+      __builtin_prefetch(&graph.edge(ids[at]).v);
+    }
+    if (at >= kAhead) visit(ids[at - kAhead], graph.edge(ids[at - kAhead]));
   }
-  widen(cap, size.least_edges);
+}
+
+}  // namespace
+
+void Region::add_edges(std::span<const EdgeId> ids) {
+  visit_edges(graph_, ids, [this](EdgeId id, const Edge& edge) {
+    if (edge.weight > 0 && has_edge_.add(id)) add_edge(id, {include(edge.u), include(edge.v)});
+  });
+}
+
+Core& Region::linked_core() {
   core_.link();
   return core_;
 }
 
-void Region::write_back() {
+std::vector<EdgeId> Region::write_back() {
+  std::vector<EdgeId> moved;
+  std::size_t count = 0;
   for (EdgeId edge = 0; edge < edge_ids_.size(); ++edge) {
-    const Amount to_u = core_.share[2 * edge];
-    if (to_u != original_shares_[edge]) graph_.divide(edge_ids_[edge], to_u);
+    has_edge_.unmark(edge_ids_[edge]);
+    if (core_.share[2 * edge] == original_shares_[edge]) continue;
+    moved.push_back(edge_ids_[edge]);
+    core_.share[count++] = core_.share[2 * edge];
   }
+  count = 0;
+  visit_edges(graph_, moved,
+              [&](EdgeId id, const Edge&) { graph_.divide(id, core_.share[count++]); });
   for (const VertexId vertex : vertex_ids_) local_ids_[vertex] = kNone;
 
   // Small buffers are worth keeping for the next repair; large ones would be dead weight.
@@ -36,9 +60,11 @@ void Region::write_back() {
   original_shares_.clear();
   vertex_ids_.clear();
   expanded_.clear();
+  return moved;
 }
 
 VertexId Region::include(VertexId vertex) {
+  if (vertex >= local_ids_.size()) local_ids_.resize(graph_.vertex_limit(), kNone);
   if (local_ids_[vertex] == kNone) {
     local_ids_[vertex] = core_.vertex_count();
     vertex_ids_.push_back(vertex);
@@ -48,46 +74,38 @@ VertexId Region::include(VertexId vertex) {
   return local_ids_[vertex];
 }
 
+void Region::add_edge(EdgeId id, Ends local) {
+  const Edge& edge = graph_.edge(id);
+  core_.add_edge(local, edge.to_u, edge.weight - edge.to_u);
+  edge_ids_.push_back(id);
+  original_shares_.push_back(edge.to_u);
+}
+
 // Brings in the vertex's carried edges, and queues the neighbours that are new and cannot take all
 // that is wanted. Returns what is still wanted after the slack of the new neighbours.
 Amount Region::expand(VertexId local, Amount cap, Amount wanted) {
-  constexpr std::size_t kAhead = 12;
+  if (std::exchange(expanded_[local], true)) return wanted;
   const VertexId vertex = vertex_ids_[local];
-  const std::span<const EdgeId> carried = graph_.carried(vertex);
-  const auto prefetch = [&](std::size_t at) {
-    if (at >= carried.size()) return;
-    __builtin_prefetch(&graph_.edge(carried[at]).weight);
-    __builtin_prefetch(&graph_.edge(carried[at]).v);
-  };
-  for (std::size_t at = 0; at < kAhead; ++at) prefetch(at);
-
-  expanded_[local] = true;
-  for (std::size_t at = 0; at < carried.size(); ++at) {
-    prefetch(at + kAhead);
-    const Edge& edge = graph_.edge(carried[at]);
-    const bool is_new = local_ids_[edge.other(vertex)] == kNone;
+  visit_edges(graph_, graph_.carried(vertex), [&](EdgeId id, const Edge& edge) {
+    if (!has_edge_.add(id)) return;
+    const VertexId first_new = core_.vertex_count();
     const VertexId other = include(edge.other(vertex));
-    if (is_new) {
-      const Amount slack = std::clamp<Amount>(cap - core_.load[other], 0, edge.share_of(vertex));
-      if (slack < wanted) queue_.push_back(other);
-      wanted = std::max<Amount>(wanted - slack, 0);
-    } else if (expanded_[other] && edge.to_u != 0 && edge.to_u != edge.weight) {
-      continue;  // The other end carries a part too, and has brought it in.
-    }
-    core_.add_edge(vertex == edge.u ? Ends{local, other} : Ends{other, local}, edge.to_u,
-                   edge.weight - edge.to_u);
-    edge_ids_.push_back(carried[at]);
-    original_shares_.push_back(edge.to_u);
-  }
+    add_edge(id, vertex == edge.u ? Ends{local, other} : Ends{other, local});
+    if (other != first_new) return;
+    const Amount slack = std::clamp<Amount>(cap - core_.load[other], 0, edge.share_of(vertex));
+    if (slack < wanted) queue_.push_back(other);
+    wanted = std::max<Amount>(wanted - slack, 0);
+  });
   return wanted;
 }
 
 void Region::search_from(VertexId source, Amount cap, std::size_t most_edges) {
-  Amount wanted = 2 * std::min(core_.load[source] - cap, kMaxTotalWeight / 2);
-  queue_.assign(1, source);
+  if (core_.edge_count() >= most_edges) return;
+  queue_.assign(1, include(source));
+  Amount wanted = 2 * std::min(core_.load[queue_[0]] - cap, kMaxTotalWeight / 2);
   for (std::size_t next = 0; next < queue_.size() && wanted > 0; ++next) {
     if (core_.edge_count() >= most_edges) break;
-    if (!expanded_[queue_[next]]) wanted = expand(queue_[next], cap, wanted);
+    wanted = expand(queue_[next], cap, wanted);
   }
 }
 

@@ -12,35 +12,41 @@ namespace flowless {
 
 // Load leaves a vertex only along edges that it carries, so a region grows along those. A vertex
 // is `expanded` once all its carried edges are in. The others form the rim: they can take load up
-// to the cap, but cannot pass it on.
+// to the cap, but may be unable to pass it on.
 //
-// One object serves many repairs, and keeps only its vertex map between them.
+// It may go on growing after its core's shares have moved. One object serves many repairs, and
+// keeps only its vertex map between them. All ids in calls are the graph's.
 class Region {
  public:
   explicit Region(Graph& graph) : graph_(graph) {}
 
-  struct Size {
-    std::size_t least_edges;  // Grow to this, unless more could not help.
-    std::size_t most_edges;   // Sources that come too late are left out.
-  };
+  // Brings in those of the edges that are positive, with their ends.
+  void add_edges(std::span<const EdgeId> ids);
+  void add_vertex(VertexId vertex) { include(vertex); }
+  void expand(VertexId vertex) { expand(include(vertex), 0, 0); }
+  // Grows from the source until it has found slack for twice its excess, or has this many edges.
+  void search_from(VertexId source, Amount cap, std::size_t most_edges);
+  // Grows to this many edges, unless more could not help.
+  void widen(Amount cap, std::size_t least_edges);
 
-  // Grows from each source in turn until it has found slack for twice its excess.
-  Core& extract(std::span<const VertexId> sources, Amount cap, Size size);
-
+  [[nodiscard]] std::size_t edge_count() const { return core_.edge_count(); }
+  // With the neighbour lists of all that is in by now.
+  Core& linked_core();
   [[nodiscard]] VertexId graph_id(VertexId local) const { return vertex_ids_[local]; }
 
-  // Stores the core's shares in the graph, and forgets the region.
-  void write_back();
+  // Stores the core's shares in the graph, and forgets the region. Returns the edges whose shares
+  // have moved.
+  std::vector<EdgeId> write_back();
 
  private:
   VertexId include(VertexId vertex);
+  void add_edge(EdgeId id, Ends local);
   Amount expand(VertexId local, Amount cap, Amount wanted);
-  void search_from(VertexId source, Amount cap, std::size_t most_edges);
-  void widen(Amount cap, std::size_t least_edges);
 
   Graph& graph_;
   Core core_;
   Buffer<VertexId> local_ids_;  // By graph id; kNone outside the region.
+  Marks has_edge_;
   Buffer<VertexId> vertex_ids_;
   Buffer<EdgeId> edge_ids_;
   Buffer<Amount> original_shares_;

@@ -28,13 +28,13 @@ void copy_shares(const Core& core, const Buffer<EdgeId>& edge_ids, Buffer<Amount
 Solution solve_exactly(const EdgeList& edges, bool wants_shares) {
   DegreeFilter filter(edges);
   CoreSolver solver(filter.core, filter.known.density());
-  solver.solve_cold();
+  solver.solve_by_rebalancing();
 
   Solution solution;
   solution.densest = solver.denser() ? renumbered(std::move(*solver.denser()), filter.vertex_ids)
                                      : std::move(filter.known);
   solution.upper_bound = std::max(solution.densest.density().ceil(), filter.core.heaviest_load());
-  solution.passes = solver.passes();
+  solution.passes = 1;
   if (wants_shares) {
     solution.to_u.resize(edges.size());
     for (EdgeId edge = 0; edge < edges.size(); ++edge) {

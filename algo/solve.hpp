@@ -10,7 +10,7 @@
 namespace flowless {
 
 enum class Method {
-  exact,             // Degree filter, Greedy++ on the core, then rebalancing.
+  exact,             // Degree filter, one pass on the core, then rebalancing.
   greedy,            // Charikar's peeling: at least half the optimum.
   greedy_plus_plus,  // On the whole graph, as in the paper.
   mwu,               // Multiplicative weights.
