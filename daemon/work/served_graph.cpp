@@ -10,7 +10,7 @@ namespace {
 
 using std::chrono::milliseconds;
 
-// Refreshes leave waiting updates twice their own time, but answers must not fall a second behind.
+// Between refreshes under load, so that answers stay less than a second behind.
 constexpr Clock::duration kLongestPause = milliseconds(400);
 // After this long without an update, a checkpoint is in nobody's way.
 constexpr Clock::duration kQuietSpell = milliseconds(200);
@@ -46,14 +46,13 @@ ServedGraph::ServedGraph(Workplace place, LoadedGraph loaded, bool is_new)
       monitor_(name_, *graph_, loaded.records),
       history_(std::move(loaded.history)),
       status_{.settings = std::make_shared<const Json>(graph_->settings().to_json())},
-      budget_(place.options.refresh_budget),
       is_new_(is_new),
       needs_checkpoint_(loaded.journal_bytes > 0 || CheckpointSweep::has_work(graph_->edges())),
       sweep_started_(Clock::now()),
       sweep_ended_(sweep_started_) {
   graph_->observe(&journal_);
   graph_->set_step_handler([this] { on_step(); });
-  refresh();
+  refresh(false);
 }
 
 void ServedGraph::apply(std::span<const Update> updates, Time arrival,
@@ -75,25 +74,30 @@ std::optional<Json> ServedGraph::handle_monitoring(const Request& request) {
 }
 
 Clock::time_point ServedGraph::refresh_due(bool is_busy) const {
+  if (!is_finished_ && !is_busy) return refresh_ended_;
   const Clock::duration pause =
       is_busy ? std::min(2 * (refresh_ended_ - refresh_started_), kLongestPause)
               : Clock::duration{};
-  if (!is_finished_) return refresh_ended_ + pause;
   const auto earliest =
       std::max(refresh_started_ + place_.options.interval, refresh_ended_ + pause);
-  if (status_.stale_since) return earliest;
+  if (status_.stale_since || !is_finished_) return earliest;
   const std::optional<Time> wall = next_tick();
   if (!wall) return kNever;
   const Time wait = std::min(*wall - wall_clock(), kDay);
   return wait <= 0 ? earliest : std::max(earliest, Clock::now() + Options::Duration(wait));
 }
 
-void ServedGraph::refresh() {
+void ServedGraph::refresh(bool is_busy) {
+  const Clock::duration usual = place_.options.refresh_budget;
   refresh_started_ = Clock::now();
   tick();
-  is_finished_ = run_engine().finished;
-  // Stopping loses some work, so a hard refresh gets ever more time.
-  budget_ = is_finished_ ? Clock::duration(place_.options.refresh_budget) : 2 * budget_;
+  // Waiting updates get two thirds of the time. With none left for it, a refresh only publishes the
+  // gap. Stopping loses some work, so one that nothing disturbs gets ever more.
+  credit_ = std::min(credit_ + (refresh_started_ - refresh_ended_) / 2, usual);
+  Clock::duration budget =
+      status_.stale_since || is_finished_ ? usual : 2 * std::max(budget_, usual);
+  if (is_busy) budget = is_finished_ || credit_ == usual ? credit_ : Clock::duration{};
+  is_finished_ = run_engine(budget_ = budget).finished;
   publish();
   // A replay's alerts must not depend on its speed.
   if (is_finished_ && std::exchange(rules_are_due_, false) && monitor_.rule_count() > 0 &&
@@ -102,12 +106,13 @@ void ServedGraph::refresh() {
     post_status();
   }
   refresh_ended_ = Clock::now();
+  credit_ = is_busy ? credit_ - (refresh_ended_ - refresh_started_) : usual;
 }
 
 void ServedGraph::bring_up_to_date() {
   tick();
-  if (status_.stale_since) refresh();
-  while (!is_finished_ && !place_.channels.stopping) refresh();
+  if (status_.stale_since) refresh(false);
+  while (!is_finished_ && !place_.channels.stopping) refresh(false);
 }
 
 // A checkpoint takes at most a fifth of the time while updates keep coming.
@@ -173,15 +178,15 @@ void ServedGraph::note_change() {
 void ServedGraph::on_step() {
   if (monitor_.rule_count() == 0) return;
   monitor_.evaluate_step();
-  run_engine();
+  run_engine(place_.options.refresh_budget);
   history_.add(history_entry(answer_of(*graph_), graph_->now()));
   note_change();
 }
 
-RefreshReport ServedGraph::run_engine() {
+RefreshReport ServedGraph::run_engine(Clock::duration budget) {
   const Clock::time_point start = Clock::now();
   const RefreshReport report =
-      graph_->refresh([&] { return place_.channels.stopping || Clock::now() - start > budget_; });
+      graph_->refresh([&] { return place_.channels.stopping || Clock::now() - start > budget; });
   const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
   Refreshes& refreshes = status_.refreshes;
   refreshes = {refreshes.count + 1, refreshes.total_seconds + seconds, wall_clock(), seconds,

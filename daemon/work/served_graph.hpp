@@ -40,7 +40,7 @@ class ServedGraph {
   // When refresh() next has something to do. With `is_busy`, updates are waiting for the thread.
   [[nodiscard]] Clock::time_point refresh_due(bool is_busy) const;
   // Works for one budget of time, and publishes what it has by then.
-  void refresh();
+  void refresh(bool is_busy);
   // Refreshes until the answer is final, unless the daemon stops.
   void bring_up_to_date();
 
@@ -72,7 +72,7 @@ class ServedGraph {
   void tick();
   void note_change();
   void on_step();
-  RefreshReport run_engine();
+  RefreshReport run_engine(Clock::duration budget);
   void publish();
   void post_status();
   void continue_checkpoint(GraphCommit& commit, Ticket number);
@@ -87,7 +87,8 @@ class ServedGraph {
   GraphStatus status_;
   std::size_t largest_footprint_ = 0;
 
-  Clock::duration budget_;
+  Clock::duration budget_{};  // Of the last refresh.
+  Clock::duration credit_{};  // What refreshes may take while updates wait.
   Clock::time_point refresh_started_;
   Clock::time_point refresh_ended_;
   bool is_finished_ = false;  // The last refresh ended within its budget.

@@ -105,7 +105,7 @@ Clock::time_point Worker::refresh_graphs() {
     first = graph.get();
     first_due = due;
   }
-  if (first != nullptr && first_due <= Clock::now()) first->refresh();
+  if (first != nullptr && first_due <= Clock::now()) first->refresh(is_busy);
   return first_due;
 }
 
