@@ -1,0 +1,140 @@
+// Times the engine alone, and prints one JSON object. Answers are checked against fresh solves.
+//   engine_bench grow|slide FILE simple|summed  loads 90%, then refreshes after each 100 updates
+//   engine_bench bulk FILE simple|summed        all updates, refreshing after each 10,000
+//   engine_bench passes FILE COUNT              Greedy++ on the whole graph
+//   engine_bench warm FILE                      passes to a 1% gap after the last 1% of the edges
+
+#include <algorithm>
+#include <iostream>
+#include <numeric>
+#include <unordered_map>
+
+#include "algo/degree_filter.hpp"
+#include "algo/engine.hpp"
+#include "algo/greedy_plus_plus.hpp"
+#include "algo/solve.hpp"
+#include "bench/workload.hpp"
+
+namespace flowless::bench {
+namespace {
+
+// Turns rows that come and go into each pair's new weight.
+class Tallies {
+ public:
+  explicit Tallies(bool is_simple) : is_simple_(is_simple) {}
+
+  Row change(const Row& row, int sign) {
+    const std::int64_t sum = sums_[pair_key(row.u, row.v)] += sign * row.weight;
+    return {row.u, row.v, is_simple_ ? std::min<std::int64_t>(sum, 1) : sum};
+  }
+
+ private:
+  bool is_simple_;
+  std::unordered_map<std::uint64_t, std::int64_t> sums_;
+};
+
+// In stages, as the daemon does, so that the cache misses of different updates overlap.
+void feed(Engine& engine, std::span<const Row> updates) {
+  constexpr std::size_t kBlock = 32;
+  for (std::size_t first = 0; first < updates.size(); first += kBlock) {
+    const auto block = updates.subspan(first, std::min(kBlock, updates.size() - first));
+    for (const int stage : {0, 1}) {
+      for (const Row& row : block) engine.graph().prefetch(row.u, row.v, stage);
+    }
+    for (const auto& [u, v, weight] : block) {
+      const EdgeId id = engine.graph().find(u, v);
+      if (id == kNone || engine.graph().edge(id).weight != weight * kOne)
+        engine.set_weight(id, u, v, weight * kOne);
+    }
+  }
+}
+
+void check(const Engine& engine) {
+  const Density fresh = solve(list_edges(engine.graph())).densest.density();
+  const Density kept = engine.densest().density();
+  if (fresh.exceeds(kept) || kept.exceeds(fresh)) throw std::runtime_error("a wrong answer");
+}
+
+void time_refreshes(const std::vector<Row>& rows, const std::string& mode, bool is_simple) {
+  constexpr std::size_t kChecks = 10;
+  const std::size_t loaded = mode == "bulk" ? 0 : rows.size() / 10 * 9;
+  const std::size_t every = mode == "bulk" ? 10'000 : 100;
+  Tallies tallies(is_simple);
+  std::vector<Row> updates;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    updates.push_back(tallies.change(rows[i], 1));
+    if (mode == "slide" && i >= loaded) updates.push_back(tallies.change(rows[i - loaded], -1));
+  }
+
+  Engine engine;
+  feed(engine, std::span(updates).first(loaded));
+  engine.refresh();
+  std::vector<double> refreshes;
+  double applying = 0;
+  const std::size_t between_checks = (updates.size() - loaded) / every / kChecks + 1;
+  for (std::size_t first = loaded; first < updates.size(); first += every) {
+    applying += seconds_of([&] {
+      feed(engine, std::span(updates).subspan(first, std::min(every, updates.size() - first)));
+    });
+    refreshes.push_back(seconds_of([&] { engine.refresh(); }));
+    if (!engine.optimal()) throw std::runtime_error("an unproven answer");
+    if (refreshes.size() % between_checks == 0) check(engine);
+  }
+  check(engine);
+
+  std::ranges::sort(refreshes);
+  const double refreshing = std::reduce(refreshes.begin(), refreshes.end());
+  std::cout << R"({"mean":)" << refreshing / static_cast<double>(refreshes.size()) << R"(,"p50":)"
+            << refreshes[refreshes.size() / 2] << R"(,"p99":)"
+            << refreshes[refreshes.size() * 99 / 100] << R"(,"worst":)" << refreshes.back()
+            << R"(,"per_update":)"
+            << (applying + refreshing) / static_cast<double>(updates.size() - loaded)
+            << R"(,"density":)" << engine.densest().density().value() << "}\n";
+}
+
+void time_passes(const std::vector<Row>& rows, int count) {
+  EdgeList edges;
+  for (const auto& [u, v, weight] : rows) edges.add({u, v}, weight * kOne);
+  std::vector<VertexId> ids;
+  Core core = make_core(edges, positive_edges(edges), ids);
+  GreedyPlusPlus greedy(core, 0);
+  const double seconds = seconds_of([&] {
+    for (int pass = 0; pass < count; ++pass) greedy.pass();
+  });
+  std::cout << R"({"per_pass":)" << seconds / count << R"(,"density":)"
+            << greedy.best().density().value() << "}\n";
+}
+
+void count_warm_passes(const std::vector<Row>& rows) {
+  const RefreshOptions to_gap{.gap = 0.01};
+  const std::size_t old = rows.size() / 100 * 99;
+  Engine cold;
+  feed(cold, rows);
+  Engine warm;
+  feed(warm, std::span(rows).first(old));
+  warm.refresh(to_gap);
+  feed(warm, std::span(rows).subspan(old));
+  std::cout << R"({"cold":)" << cold.refresh(to_gap).passes << R"(,"warm":)"
+            << warm.refresh(to_gap).passes << "}\n";
+}
+
+}  // namespace
+}  // namespace flowless::bench
+
+int main(int argc, char** argv) try {
+  using namespace flowless::bench;
+  const std::vector<std::string> args(argv + 1, argv + argc);
+  std::cout.precision(12);
+  const std::vector<Row> rows = read_rows(args.at(1));
+  if (args[0] == "passes") {
+    time_passes(rows, std::stoi(args.at(2)));
+  } else if (args[0] == "warm") {
+    count_warm_passes(rows);
+  } else {
+    time_refreshes(rows, args[0], args.at(2) == "simple");
+  }
+  return 0;
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
+}
