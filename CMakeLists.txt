@@ -11,6 +11,7 @@ set(FLOWLESS_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,un
 include(cmake/Targets.cmake)
 
 add_subdirectory(algo)
+add_subdirectory(library)
 
 if(FLOWLESS_PROGRAMS)
   find_package(PkgConfig REQUIRED)
@@ -28,12 +29,14 @@ if(FLOWLESS_PROGRAMS)
   foreach(library delivery web daemon)
     flowless_is_glue(flowless_${library})
   endforeach()
-  foreach(library delivery formats)
-    target_compile_options(flowless_${library} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
-  endforeach()
+endif()
+
+if(PROJECT_IS_TOP_LEVEL)
+  add_subdirectory(packaging)
 endif()
 
 if(FLOWLESS_TESTS)
   enable_testing()
   add_subdirectory(tests)
+  add_subdirectory(bench)
 endif()
