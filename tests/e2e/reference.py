@@ -13,8 +13,11 @@ def random_updates(seed, count, vertices=400):
     for step in range(count):
         # Low numbers are popular, and long names take another path than short ones.
         u, v = (int(vertices * rng.random() ** 2) for _ in range(2))
-        update = {"u": f"account-{u}" if u % 3 else str(u), "v": f"account-{v}" if v % 3 else str(v),
-                  "t": 1_600_000_000 + step // 10}
+        update = {
+            "u": f"account-{u}" if u % 3 else str(u),
+            "v": f"account-{v}" if v % 3 else str(v),
+            "t": 1_600_000_000 + step // 10,
+        }
         roll = rng.random()
         if roll < 0.002:
             update["op"] = "remove_vertex"
@@ -46,8 +49,10 @@ def expected_edges(updates, window=None):
             additions[pair] = []
         if op != "remove":
             additions.setdefault(pair, []).append((now, Fraction(update.get("w", 1))))
-    weights = {pair: sum(w for t, w in held if window is None or t > now - window)
-               for pair, held in additions.items()}
+    weights = {
+        pair: sum(w for t, w in held if window is None or t > now - window)
+        for pair, held in additions.items()
+    }
     return {pair: weight for pair, weight in weights.items() if weight}
 
 
@@ -67,8 +72,10 @@ def certified_edges(daemon, graph="default"):
         inside += weight if {edge["u"], edge["v"]} <= members else 0
     assert header["optimal"]
     assert not edges or max(loads.values()) - Fraction(inside, len(members)) < 1
-    weights = {frozenset((edge["u"], edge["v"])): Fraction(int(edge["w"]), int(header["denominator"]))
-               for edge in edges}
+    weights = {
+        frozenset((edge["u"], edge["v"])): Fraction(int(edge["w"]), int(header["denominator"]))
+        for edge in edges
+    }
     assert len(weights) == len(edges)
     return weights
 

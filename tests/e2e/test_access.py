@@ -10,20 +10,30 @@ from harness import BIN, Connection, flctl, free_port, wait_until
 
 
 def wrong_usage(*flags):
-    done = subprocess.run([BIN / "flowlessd", "--db", "/nonexistent/db", "--socket", "/nonexistent/s", *flags],
-                          capture_output=True, text=True, timeout=60)
+    done = subprocess.run(
+        [BIN / "flowlessd", "--db", "/nonexistent/db", "--socket", "/nonexistent/s", *flags],
+        capture_output=True,
+        text=True,
+        timeout=60,
+    )
     assert done.returncode == 2, done.stderr
     return done.stderr
 
 
 def modes(daemon):
     daemon.feed([{"u": 1, "v": 2}])
-    return [os.stat(path).st_mode & 0o777 for path in (daemon.socket, daemon.db, f"{daemon.db}-wal")]
+    return [
+        os.stat(path).st_mode & 0o777 for path in (daemon.socket, daemon.db, f"{daemon.db}-wal")
+    ]
 
 
 def test_files_are_private_unless_a_group_is_named(start_daemon):
     assert modes(start_daemon(umask=0)) == [0o600] * 3
-    assert modes(start_daemon("--group", grp.getgrgid(os.getgid()).gr_name)) == [0o660, 0o640, 0o640]
+    assert modes(start_daemon("--group", grp.getgrgid(os.getgid()).gr_name)) == [
+        0o660,
+        0o640,
+        0o640,
+    ]
 
 
 def test_other_machines_need_tokens():
@@ -36,21 +46,37 @@ def guarded(start_daemon, tmp_path):
     """The TCP address of a daemon with tokens."""
     (tmp_path / "tokens").write_text("# Roles\nread reading-token\r\nwrite writing-token\n")
     port = free_port()
-    daemon = start_daemon("--listen", port, "--token-file", tmp_path / "tokens", "--stall-timeout", "2s",
-                          env={**os.environ, "FLOWLESS_ADMIN_TOKEN": "admin-token"})
+    daemon = start_daemon(
+        "--listen",
+        port,
+        "--token-file",
+        tmp_path / "tokens",
+        "--stall-timeout",
+        "2s",
+        env={**os.environ, "FLOWLESS_ADMIN_TOKEN": "admin-token"},
+    )
     yield "127.0.0.1", port
     assert "-token" not in daemon.log()
     assert daemon.ask("status")["ok"]
 
 
-@pytest.mark.parametrize("token, allowed", [(None, 0), ("reading-token", 1), ("writing-token", 2), ("admin-token", 3)])
+@pytest.mark.parametrize(
+    "token, allowed", [(None, 0), ("reading-token", 1), ("writing-token", 2), ("admin-token", 3)]
+)
 def test_each_role_may_do_its_part_and_no_more(guarded, token, allowed):
     with Connection(guarded) as connection:
         if token:
             assert token.startswith(connection.ask("auth", token=token)["role"][:4])
-        replies = [connection.densest(), connection.ask("sync"), connection.ask("graph_create", graph="g")]
+        replies = [
+            connection.densest(),
+            connection.ask("sync"),
+            connection.ask("graph_create", graph="g"),
+        ]
         assert [reply["ok"] for reply in replies] == [rank < allowed for rank in range(3)]
-        assert all(reply["ok"] or reply["error"]["code"] == ("forbidden" if token else "unauthorized") for reply in replies)
+        assert all(
+            reply["ok"] or reply["error"]["code"] == ("forbidden" if token else "unauthorized")
+            for reply in replies
+        )
         connection.send({"u": 1, "v": 2})
         assert connection.densest()["ok"] == (allowed >= 2)
     with Connection(guarded) as connection:
@@ -97,7 +123,9 @@ def test_no_request_takes_a_path(daemon, tmp_path):
 def test_with_no_flags_the_programs_find_each_other():
     with tempfile.TemporaryDirectory() as home:
         env = {"HOME": home, "XDG_RUNTIME_DIR": home}
-        with subprocess.Popen([BIN / "flowlessd"], env=env, stderr=subprocess.PIPE, text=True) as daemon:
+        with subprocess.Popen(
+            [BIN / "flowlessd"], env=env, stderr=subprocess.PIPE, text=True
+        ) as daemon:
             wait_until(lambda: "ready" in daemon.stderr.readline())
             status = subprocess.run([BIN / "flctl", "status"], env=env, capture_output=True)
             daemon.terminate()

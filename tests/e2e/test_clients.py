@@ -130,8 +130,11 @@ def test_the_number_of_graphs_is_limited(capped):
 @large
 @pytest.mark.parametrize("how", ["flag", "ulimit"])
 def test_at_the_memory_limit_growth_is_refused_and_the_rest_goes_on(start_daemon, how):
-    daemon = (start_daemon("--max-memory", "60M") if how == "flag"
-              else start_daemon(**limited(resource.RLIMIT_AS, 400 << 20)))
+    daemon = (
+        start_daemon("--max-memory", "60M")
+        if how == "flag"
+        else start_daemon(**limited(resource.RLIMIT_AS, 400 << 20))
+    )
     with daemon.connect() as connection:
         connection.ask("hello", producer="p")
         sent = 0

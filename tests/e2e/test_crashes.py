@@ -42,7 +42,7 @@ class Producer:
                 assert start >= self.confirmed, "a confirmed update was lost"
                 end = min(start + (lines or len(self.lines)), len(self.lines))
                 for first in range(start, end, CHUNK):
-                    connection.send(*self.lines[first:min(first + CHUNK, end)])
+                    connection.send(*self.lines[first : min(first + CHUNK, end)])
                     self._ask(connection, "sync")
                     self.confirmed = min(first + CHUNK, end)
         except ConnectionError:
@@ -63,14 +63,17 @@ class Producer:
         """The graphs are exactly what the lines on disk make them."""
         position = self.daemon.ask("hello", producer="p")["position"]
         assert position >= self.confirmed, "a confirmed update was lost"
-        assert certified_edges(self.daemon) == expected_edges(self.updates[:(position + 1) // 2])
+        assert certified_edges(self.daemon) == expected_edges(self.updates[: (position + 1) // 2])
         if position:
-            assert certified_edges(self.daemon, "recent") == expected_edges(self.updates[:position // 2], WINDOW)
+            assert certified_edges(self.daemon, "recent") == expected_edges(
+                self.updates[: position // 2], WINDOW
+            )
 
 
 @pytest.fixture
 def receiver():
     """A slow webhook, so that kills fall into deliveries."""
+
     class Hook(http.server.BaseHTTPRequestHandler):
         def do_POST(self):
             body = self.rfile.read(int(self.headers["Content-Length"]))
@@ -95,8 +98,12 @@ def receiver():
 def test_kills_at_random_points(start_daemon, receiver, seed):
     rng = random.Random(seed)
     # Every other stream also loses its unsynced writes.
-    daemon = start_daemon(*EAGER, "--webhook", f"http://127.0.0.1:{receiver.server_port}/",
-                          program="flowlessd_faulty" if seed % 2 else "flowlessd")
+    daemon = start_daemon(
+        *EAGER,
+        "--webhook",
+        f"http://127.0.0.1:{receiver.server_port}/",
+        program="flowlessd_faulty" if seed % 2 else "flowlessd",
+    )
     daemon.ask("graph_create", graph="recent", settings={"window": WINDOW})
     daemon.ask("rule_add", graph="recent", name="dense", min_density=6, min_size=2)
     producer = Producer(daemon, seed, 12_000)

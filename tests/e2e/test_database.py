@@ -25,8 +25,12 @@ def valid_updates(seed, count):
 
 
 def refused_start(db, socket):
-    done = subprocess.run([BIN / "flowlessd", "--db", db, "--socket", socket],
-                          capture_output=True, text=True, timeout=60)
+    done = subprocess.run(
+        [BIN / "flowlessd", "--db", db, "--socket", socket],
+        capture_output=True,
+        text=True,
+        timeout=60,
+    )
     assert done.returncode == 1, done.stderr
     return done.stderr
 
@@ -46,9 +50,17 @@ def test_the_views_follow_a_running_daemon(daemon):
     assert sql(daemon.db, "PRAGMA journal_mode") == [("wal",)]
 
 
-@pytest.mark.parametrize("settings", [{}, {"simple": True}, {"discount": True, "bipartite": True},
-                                      {"signed": True, "window": 50}, {"co_action": 5, "window": 50},
-                                      {"co_action": 5, "simple": True}])
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"simple": True},
+        {"discount": True, "bipartite": True},
+        {"signed": True, "window": 50},
+        {"co_action": 5, "window": 50},
+        {"co_action": 5, "simple": True},
+    ],
+)
 def test_restarts_change_nothing(start_daemon, settings):
     steady, restarted = start_daemon(), start_daemon()
     updates = valid_updates(3, 3000)
@@ -58,7 +70,7 @@ def test_restarts_change_nothing(start_daemon, settings):
         daemon.ask("graph_create", graph="g", settings=settings)
     for part, interrupt in enumerate([restarted.kill, restarted.stop, restarted.kill]):
         for daemon in steady, restarted:
-            daemon.feed({**update, "graph": "g"} for update in updates[part * 1000:][:1000])
+            daemon.feed({**update, "graph": "g"} for update in updates[part * 1000 :][:1000])
         before = restarted.densest(graph="g")
         interrupt()
         assert restarted.start().densest(graph="g") == before
@@ -83,17 +95,23 @@ def overwrite(path, offset, data):
         file.write(data)
 
 
-@pytest.mark.parametrize("spoil, message", [
-    (lambda db: db.write_text("source,target\n"), "not a Flowless database"),
-    (lambda db: (db.unlink(), sql(db, "CREATE TABLE notes (text)")), "not a Flowless database"),
-    (lambda db: sql(db, "PRAGMA user_version = 99"), "newer"),
-    (lambda db: os.truncate(db, db.stat().st_size // 2), "damaged"),
-    (lambda db: overwrite(db, 5 * 16384, b"\xff" * 40000), "damaged"),
-    (lambda db: sql(db, "DELETE FROM edges WHERE key = (SELECT max(key) FROM edges)"), "damaged"),
-    (lambda db: sql(db, "UPDATE edges SET u = 2000000000"), "damaged"),
-    (lambda db: sql(db, "DELETE FROM vertices"), "damaged"),
-    (lambda db: sql(db, "INSERT INTO journal VALUES (1, 0, 5, x'02')"), "checksum"),
-])
+@pytest.mark.parametrize(
+    "spoil, message",
+    [
+        (lambda db: db.write_text("source,target\n"), "not a Flowless database"),
+        (lambda db: (db.unlink(), sql(db, "CREATE TABLE notes (text)")), "not a Flowless database"),
+        (lambda db: sql(db, "PRAGMA user_version = 99"), "newer"),
+        (lambda db: os.truncate(db, db.stat().st_size // 2), "damaged"),
+        (lambda db: overwrite(db, 5 * 16384, b"\xff" * 40000), "damaged"),
+        (
+            lambda db: sql(db, "DELETE FROM edges WHERE key = (SELECT max(key) FROM edges)"),
+            "damaged",
+        ),
+        (lambda db: sql(db, "UPDATE edges SET u = 2000000000"), "damaged"),
+        (lambda db: sql(db, "DELETE FROM vertices"), "damaged"),
+        (lambda db: sql(db, "INSERT INTO journal VALUES (1, 0, 5, x'02')"), "checksum"),
+    ],
+)
 def test_an_unusable_database_is_refused_and_left_alone(daemon, spoil, message):
     daemon.feed(valid_updates(1, 1000))
     daemon.stop()
@@ -125,7 +143,9 @@ def test_a_backup_under_load_restores(start_daemon):
         connection.ask("hello", producer="p")
         connection.send(*updates[:5000])
         connection.ask("sync")
-        sender = threading.Thread(target=lambda: [connection.send(update) for update in updates[5000:]])
+        sender = threading.Thread(
+            target=lambda: [connection.send(update) for update in updates[5000:]]
+        )
         sender.start()
         assert "--force" in daemon.flctl("backup", restored.db, status=1).stderr
         daemon.flctl("backup", restored.db, "--force")
@@ -157,7 +177,11 @@ def test_a_database_of_schema_version_1_opens_whole(daemon):
     assert daemon.densest(graph="recent")["members"] == list("pqrst")
     assert daemon.densest(graph="shares")["members"] == ["x", "y"]
     alert = daemon.ask("alert", graph="recent", id=1)["alert"]
-    assert (alert["rule"], alert["state"], len(alert["evidence"]["links"])) == ("ring", "firing", 10)
+    assert (alert["rule"], alert["state"], len(alert["evidence"]["links"])) == (
+        "ring",
+        "firing",
+        10,
+    )
     assert len(daemon.ask("rule_list", graph="recent")["rules"]) == 2
     assert daemon.ask("query", what="history")["history"]
     daemon.feed([{"u": "y", "v": "z", "t": 1_600_010_000, "graph": "recent"}])

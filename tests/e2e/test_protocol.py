@@ -22,9 +22,20 @@ def test_each_kind_of_update(daemon):
         answer = connection.densest()
         del answer["t"]
         assert answer == {
-            "ok": True, "graph": "default", "seq": 7, "vertices": 5, "edges": 7, "density": 1.5,
-            "density_exact": "3/2", "weight": 6, "size": 4, "upper_bound": 1.5, "gap": 0,
-            "optimal": True, "members": list("abcd")}
+            "ok": True,
+            "graph": "default",
+            "seq": 7,
+            "vertices": 5,
+            "edges": 7,
+            "density": 1.5,
+            "density_exact": "3/2",
+            "weight": 6,
+            "size": 4,
+            "upper_bound": 1.5,
+            "gap": 0,
+            "optimal": True,
+            "members": list("abcd"),
+        }
         connection.send({"op": "set", "u": "e", "v": "d", "w": 4.5})
         assert connection.densest()["members"] == ["d", "e"]
         connection.send({"u": "d", "v": "e", "w": -4.5}, {"op": "remove", "u": "a", "v": "b"})
@@ -36,13 +47,25 @@ def test_each_kind_of_update(daemon):
 
 def test_refusals_come_in_order_and_the_lines_around_them_count(daemon):
     with daemon.connect() as connection:
-        connection.send({"u": 1, "v": 2}, b"{oops", {"op": "status", "verbose": 1}, b"",
-                        {"u": 1, "v": 2, "w": -2}, {"u": 1, "v": 2, "graph": "other"},
-                        {"op": "query", "what": "everything"}, {"u": 2, "v": 3}, {"op": "sync"})
+        connection.send(
+            {"u": 1, "v": 2},
+            b"{oops",
+            {"op": "status", "verbose": 1},
+            b"",
+            {"u": 1, "v": 2, "w": -2},
+            {"u": 1, "v": 2, "graph": "other"},
+            {"op": "query", "what": "everything"},
+            {"u": 2, "v": 3},
+            {"op": "sync"},
+        )
         refusals = [connection.read() for _ in range(5)]
         assert [(refusal["line"], refusal["error"]["code"]) for refusal in refusals] == [
-            (2, "bad_json"), (3, "unknown_field"), (5, "negative_weight"), (6, "unknown_graph"),
-            (7, "bad_field")]
+            (2, "bad_json"),
+            (3, "unknown_field"),
+            (5, "negative_weight"),
+            (6, "unknown_graph"),
+            (7, "bad_field"),
+        ]
         assert connection.read() == {"ok": True, "accepted": 2, "skipped": 0, "rejected": 3}
     assert daemon.ask("status")["refusals"]["negative_weight"] == 1
 
@@ -121,7 +144,9 @@ def test_subscribers_hear_of_changes_to_their_graph(daemon):
 
 def test_watch_prints_each_answer(daemon):
     command = [BIN / "flctl", "--socket", daemon.socket, "watch"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as watch:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as watch:
         watch.stderr.readline()
         daemon.feed([{"u": "a\x1b[2J", "v": "b"}])
         line = watch.stdout.readline()
@@ -133,13 +158,23 @@ def test_vertex_history_and_clusters(daemon):
     daemon.feed(clique("abcde") + [{"u": "a", "v": "x", "w": 0.5}])
     daemon.densest()
     daemon.feed(clique("xyz"))
-    vertex, = daemon.flctl_json("query", "vertex", "a")
-    assert (vertex["degree"], vertex["weight"], vertex["load"], vertex["in_densest"]) == (5, 4.5, 2, True)
+    (vertex,) = daemon.flctl_json("query", "vertex", "a")
+    assert (vertex["degree"], vertex["weight"], vertex["load"], vertex["in_densest"]) == (
+        5,
+        4.5,
+        2,
+        True,
+    )
     assert "no vertex" in daemon.flctl("query", "vertex", "q", status=1).stderr
     assert daemon.flctl_json("query", "history")[0]["history"][-1]["seq"] == 14
-    clusters, = daemon.flctl_json("query", "clusters", "--top", 1)
+    (clusters,) = daemon.flctl_json("query", "clusters", "--top", 1)
     assert (clusters["clusters"][0]["members"], clusters["rest_upper_bound"]) == (list("abcde"), 1)
-    for query, text in (["densest"], "2, optimal"), (["clusters"], "x, y, z"), (["history"], "optimal"), (["vertex", "x"], "not in"):
+    for query, text in (
+        (["densest"], "2, optimal"),
+        (["clusters"], "x, y, z"),
+        (["history"], "optimal"),
+        (["vertex", "x"], "not in"),
+    ):
         assert text in daemon.flctl("query", *query).stdout
     assert "passes" in daemon.flctl("status").stdout
 
@@ -148,12 +183,16 @@ def test_history_is_bounded_and_keeps_its_peak(daemon):
     weights = [1000 if step == 7 else step % 2 + 1 for step in range(4500)]
     daemon.ask("graph_create", graph="g", settings={"window": 12})
     daemon.ask("rule_add", graph="g", name="never", min_density=10**6)
-    daemon.feed({"op": "set", "u": 1, "v": 2, "w": w, "t": t, "graph": "g"} for t, w in enumerate(weights))
+    daemon.feed(
+        {"op": "set", "u": 1, "v": 2, "w": w, "t": t, "graph": "g"} for t, w in enumerate(weights)
+    )
     history = daemon.ask("query", what="history", graph="g", limit=10**6)["history"]
     assert 3000 < len(history) <= 4096
     assert max(entry["density"] for entry in history) == 500
     daemon.stop()
-    assert daemon.start().ask("query", what="history", graph="g", limit=10**6)["history"] == history
+    assert (
+        daemon.start().ask("query", what="history", graph="g", limit=10**6)["history"] == history
+    )
 
 
 def test_tcp_serves_the_same_protocol(start_daemon):
@@ -169,7 +208,12 @@ def test_tcp_serves_the_same_protocol(start_daemon):
 def test_an_idle_daemon_does_not_wake(daemon):
     def wakings():
         tasks = Path(f"/proc/{daemon.process.pid}/task").iterdir()
-        return [line for task in tasks for line in (task / "status").read_text().split("\n") if "ctxt" in line]
+        return [
+            line
+            for task in tasks
+            for line in (task / "status").read_text().split("\n")
+            if "ctxt" in line
+        ]
 
     def sleeps_for_ten_intervals():
         before = wakings()
@@ -181,6 +225,9 @@ def test_an_idle_daemon_does_not_wake(daemon):
 
 
 def test_flctl_says_how_to_start_the_daemon():
-    assert "start one with: flowlessd" in flctl("--socket", "/nonexistent/s", "status", status=1).stderr
+    assert (
+        "start one with: flowlessd"
+        in flctl("--socket", "/nonexistent/s", "status", status=1).stderr
+    )
     flctl("query", status=2)
     flctl("frobnicate", status=2)
