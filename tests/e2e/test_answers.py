@@ -36,7 +36,7 @@ def test_the_higgs_stream_is_proven_and_survives_a_kill_and_a_restart(daemon, tm
 def test_warm_passes_are_fewer_than_cold_ones_also_after_a_restart(start_daemon):
     # So that only queries refresh.
     daemon = start_daemon("--interval", "1h", "--refresh-budget", "1h")
-    pairs = skewed_pairs(1, 20_200, 1500)
+    pairs = skewed_pairs(1, 20_050, 1500)
     for graph, count in ("cold", None), ("warm", 20_000):
         daemon.flctl("graph", "create", graph, "--gap", 0.01)
         daemon.feed({"u": u, "v": v, "graph": graph} for u, v in pairs[:count])
@@ -122,6 +122,6 @@ def test_signed_graphs_do_as_well_as_the_known_values(daemon, file, flags, least
         daemon.densest(graph="g"),
         flctl_json("solve", "--signed", DATA / file, *flags)[0],
     ):
-        assert round(Fraction(answer["density_exact"]), 3) >= Fraction(least)
-        assert round(answer["upper_bound"], 3) == float(bound)
+        assert Fraction(answer["density_exact"]) >= Fraction(least)
+        assert float(bound) - 0.001 < answer["upper_bound"] <= float(bound)  # It is rounded up.
         assert not answer["optimal"]
