@@ -11,7 +11,7 @@
 
 namespace flowless {
 
-// Takes about 8 bytes an id, and a lookup reads one cache line. Each bucket counts the ids that
+// Takes about 9 bytes an id, and a lookup reads one cache line. Each bucket counts the ids that
 // overflowed past it, so erasing leaves no tombstones and endless churn does not slow it down.
 class IdIndex {
  public:
@@ -27,7 +27,7 @@ class IdIndex {
         const std::uint32_t id = bucket.ids[std::countr_zero(slots)];
         if (matches(id)) return id;
       }
-      if (bucket.overflowed == 0) break;
+      if (bucket.overflowed[kind(hash)] == 0) break;
     }
     return kNone;
   }
@@ -36,6 +36,7 @@ class IdIndex {
   [[nodiscard]] std::uint32_t guess(std::uint64_t hash) const {
     const Bucket& bucket = buckets_[home(hash)];
     const unsigned slots = bucket.slots_with(tag(hash));
+    if (bucket.slots_with(0) == 0) __builtin_prefetch(&buckets_[after(home(hash))]);
     return slots == 0 ? kNone : bucket.ids[std::countr_zero(slots)];
   }
 
@@ -47,7 +48,9 @@ class IdIndex {
   void insert(std::uint64_t hash, std::uint32_t id) {
     std::size_t at = home(hash);
     unsigned free = 0;
-    for (; (free = buckets_[at].slots_with(0)) == 0; at = after(at)) ++buckets_[at].overflowed;
+    for (; (free = buckets_[at].slots_with(0)) == 0; at = after(at)) {
+      buckets_[at].count_overflow(hash, 1);
+    }
     buckets_[at].tags[std::countr_zero(free)] = tag(hash);
     buckets_[at].ids[std::countr_zero(free)] = id;
     ++size_;
@@ -55,7 +58,7 @@ class IdIndex {
 
   // The id must be present.
   void erase(std::uint64_t hash, std::uint32_t id) {
-    for (std::size_t at = home(hash);; --buckets_[at].overflowed, at = after(at)) {
+    for (std::size_t at = home(hash);; buckets_[at].count_overflow(hash, -1), at = after(at)) {
       Bucket& bucket = buckets_[at];
       for (unsigned slots = bucket.slots_with(tag(hash)); slots != 0; slots &= slots - 1) {
         if (bucket.ids[std::countr_zero(slots)] != id) continue;
@@ -85,8 +88,14 @@ class IdIndex {
 
   struct Bucket {
     std::array<std::uint8_t, kSlots> tags;  // Zero marks a free slot.
-    std::uint32_t overflowed;
+    std::array<std::uint8_t, 4> overflowed;  // By kind(), so that most misses stop here.
     std::array<std::uint32_t, kSlots> ids;
+
+    // A count that has reached its top stays there.
+    void count_overflow(std::uint64_t hash, int change) {
+      std::uint8_t& count = overflowed[kind(hash)];
+      if (count != UINT8_MAX) count = static_cast<std::uint8_t>(count + change);
+    }
 
     // One bit for each slot that has the tag.
     [[nodiscard]] unsigned slots_with(std::uint8_t wanted) const {
@@ -106,6 +115,7 @@ class IdIndex {
     return static_cast<unsigned>((zeros >> 7) * 0x0102040810204080 >> 56);
   }
 
+  static std::size_t kind(std::uint64_t hash) { return hash >> 8 & 3; }
   static std::uint8_t tag(std::uint64_t hash) {
     return std::max<std::uint8_t>(static_cast<std::uint8_t>(hash), 1);
   }
