@@ -1,5 +1,6 @@
 // power_law EDGES rows|json  writes a random graph whose degrees follow a power law with exponent
-// 2.5 (the model of Chung and Lu), with ten edges for each vertex. Some pairs repeat.
+// 2.5 (the model of Chung and Lu), with ten edges for each vertex. Some pairs repeat. The JSON
+// lines set the weight 1, since summed repeats would make a few hubs the answer and solving trivial.
 
 #include <cstdint>
 #include <cstdio>
@@ -24,7 +25,7 @@ int main(int argc, char** argv) {
     const unsigned u = draw();
     const unsigned v = draw();
     if (u == v) continue;
-    std::printf(is_json ? "{\"u\":%u,\"v\":%u}\n" : "%u %u 1\n", u, v);
+    std::printf(is_json ? "{\"op\":\"set\",\"u\":%u,\"v\":%u,\"w\":1}\n" : "%u %u 1\n", u, v);
     ++written;
   }
   return 0;

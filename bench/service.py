@@ -91,7 +91,7 @@ def ingest(bench: Bench) -> Table:
     count = 10 * MILLION
     ours = bench.median(lambda: ingest_while_asking(bench, power_law(bench, count, "json")))
     rows = power_law(bench, count, "rows")
-    check(ours["density"] == bench.solve_file(rows)["density"], "the daemon and solve differ")
+    check(ours["density"] == bench.solve_file(rows, "--simple")["density"], "the daemon and solve differ")
     with tempfile.TemporaryDirectory() as folder:
         output, _ = timed([bench.bin / "baseline_bench", "upsert", rows, f"{folder}/db"])
     theirs = float(re.findall(r"seconds (\S+)", output)[0])
@@ -120,7 +120,7 @@ def scale_row(bench: Bench, count: int, folder: Path) -> list[str]:
     with daemon(bench.bin, folder) as link:
         check(link.ask("query", what="densest") == answer, "a restart changed the answer")
         restart = time.perf_counter() - start
-    solved = bench.solve_file(power_law(bench, count, "rows"))
+    solved = bench.solve_file(power_law(bench, count, "rows"), "--simple")
     check(
         answer["optimal"] and solved["density"] == answer["density"], "the daemon and solve differ"
     )
