@@ -1,4 +1,4 @@
-add_executable(flctl main.cpp settings_flags.cpp terminal.cpp)
+add_executable(flctl heap.cpp main.cpp settings_flags.cpp terminal.cpp)
 target_link_libraries(flctl PRIVATE flowless_protocol CLI11::CLI11 Threads::Threads)
 target_compile_definitions(flctl PRIVATE FLOWLESS_VERSION="${PROJECT_VERSION}")
 flowless_is_glue(flctl)

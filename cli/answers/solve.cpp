@@ -9,6 +9,7 @@
 #include "cli/answers/commands.hpp"
 #include "cli/answers/report.hpp"
 #include "cli/files/input.hpp"
+#include "cli/heap.hpp"
 #include "cli/settings_flags.hpp"
 #include "cli/terminal.hpp"
 #include "model/graph_builder.hpp"
@@ -101,6 +102,7 @@ void run_solve(Context& context, SolveFlags& flags) {
     };
   }
 
+  prepare_large_heap();
   GraphBuilder builder(settings);
   std::vector<Outcome> outcomes;
   flags.input.read(context, settings, [&](auto updates, auto lines) {
