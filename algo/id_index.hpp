@@ -87,7 +87,7 @@ class IdIndex {
   static constexpr std::size_t kLine = 64;
 
   struct Bucket {
-    std::array<std::uint8_t, kSlots> tags;  // Zero marks a free slot.
+    std::array<std::uint8_t, kSlots> tags;   // Zero marks a free slot.
     std::array<std::uint8_t, 4> overflowed;  // By kind(), so that most misses stop here.
     std::array<std::uint32_t, kSlots> ids;
 

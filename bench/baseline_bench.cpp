@@ -37,8 +37,8 @@ void time_upserts(const std::vector<Row>& rows, const std::string& path) {
       "CREATE TABLE edges (u INTEGER, v INTEGER, w INTEGER, PRIMARY KEY (u, v)) WITHOUT ROWID");
   sqlite3_stmt* upsert = nullptr;
   check(sqlite3_prepare_v2(
-      database, "INSERT INTO edges VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET w = excluded.w",
-      -1, &upsert, nullptr));
+      database, "INSERT INTO edges VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET w = excluded.w", -1,
+      &upsert, nullptr));
   const double seconds = seconds_of([&] {
     for (std::size_t first = 0; first < rows.size(); first += kPerCommit) {
       execute("BEGIN");

@@ -1,6 +1,7 @@
 // power_law EDGES rows|json  writes a random graph whose degrees follow a power law with exponent
 // 2.5 (the model of Chung and Lu), with ten edges for each vertex. Some pairs repeat. The JSON
-// lines set the weight 1, since summed repeats would make a few hubs the answer and solving trivial.
+// lines set the weight 1, since summed repeats would make a few hubs the answer and solving
+// trivial.
 
 #include <cstdint>
 #include <cstdio>

@@ -91,7 +91,10 @@ def ingest(bench: Bench) -> Table:
     count = 10 * MILLION
     ours = bench.median(lambda: ingest_while_asking(bench, power_law(bench, count, "json")))
     rows = power_law(bench, count, "rows")
-    check(ours["density"] == bench.solve_file(rows, "--simple")["density"], "the daemon and solve differ")
+    check(
+        ours["density"] == bench.solve_file(rows, "--simple")["density"],
+        "the daemon and solve differ",
+    )
     with tempfile.TemporaryDirectory() as folder:
         output, _ = timed([bench.bin / "baseline_bench", "upsert", rows, f"{folder}/db"])
     theirs = float(re.findall(r"seconds (\S+)", output)[0])

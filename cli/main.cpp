@@ -5,12 +5,12 @@
 #include <cstdlib>
 #include <fstream>
 
-#include "cli/command.hpp"
-#include "cli/terminal.hpp"
-#include "cli/files/commands.hpp"
 #include "cli/answers/commands.hpp"
+#include "cli/command.hpp"
+#include "cli/files/commands.hpp"
 #include "cli/monitoring/commands.hpp"
 #include "cli/operating/commands.hpp"
+#include "cli/terminal.hpp"
 
 namespace flowless::cli {
 namespace {

@@ -29,9 +29,6 @@ if(FLOWLESS_SANITIZE)
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${FLOWLESS_SANITIZE})
 endif()
-if(FLOWLESS_FUZZ)
-  add_compile_options(-fsanitize=fuzzer-no-link)
-endif()
 
 # flowless_library(NAME SOURCES ... [LINK ...]) declares flowless_NAME. Headers are included by
 # their path from the top of the tree.
@@ -40,6 +37,18 @@ function(flowless_library name)
   add_library(flowless_${name} STATIC ${arg_SOURCES})
   target_include_directories(flowless_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_link_libraries(flowless_${name} PUBLIC ${arg_LINK})
+endfunction()
+
+# For a target with inner loops, which a sanitizer makes too slow without any optimisation.
+function(flowless_is_hot target)
+  if(FLOWLESS_SANITIZE)
+    target_compile_options(${target} PRIVATE -O1)
+  endif()
+endfunction()
+
+# For a target that reads what strangers write. Its coverage guides the fuzzers.
+function(flowless_is_fuzzed target)
+  target_compile_options(${target} PRIVATE $<$<BOOL:${FLOWLESS_FUZZ}>:-fsanitize=fuzzer-no-link>)
 endfunction()
 
 # For a target with no inner loops, on which full optimisation would only spend build time.

@@ -96,7 +96,7 @@ Database::Database(const std::string& path, int flags) {
   sqlite3_busy_timeout(opened, kBusyMilliseconds);
 }
 
-void Database::execute(const std::string& script) {
+void Database::execute(const std::string& script) const {
   if (sqlite3_exec(handle(), script.c_str(), nullptr, nullptr, nullptr) != SQLITE_OK) {
     throw_last_error(handle());
   }

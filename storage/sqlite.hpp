@@ -84,7 +84,7 @@ class Database {
   [[nodiscard]] sqlite3* handle() const { return handle_.get(); }
 
   // Any number of statements, without parameters.
-  void execute(const std::string& script);
+  void execute(const std::string& script) const;
   // Prepared once, and kept.
   Statement& statement(std::string_view sql);
 

@@ -7,15 +7,24 @@ cd "$(dirname "$0")/.."
 kind=${1:?address or thread}
 build=build-$kind
 case $kind in
-  address) flags=("-DFLOWLESS_SANITIZE=address,undefined" -DFLOWLESS_FUZZ=ON) ;;
-  *) flags=("-DFLOWLESS_SANITIZE=$kind") ;;
+  address)
+    flags=("-DFLOWLESS_SANITIZE=address,undefined" -DFLOWLESS_FUZZ=ON)
+    targets=(all)
+    tests=.
+    ;;
+  thread) # The other unit tests start no thread.
+    flags=(-DFLOWLESS_SANITIZE=thread)
+    targets=(flowlessd flowlessd_faulty flctl formats_test delivery_test)
+    tests='^(e2e_|formats|delivery)'
+    ;;
+  *) echo "sanitize.sh: choose address or thread" >&2 && exit 2 ;;
 esac
 
 packaging/install-packages.sh build test lint
 cmake -B "$build" -G Ninja -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=Sanitize \
   -DFLOWLESS_TESTS=ON -DFLOWLESS_WERROR=ON "${flags[@]}" --log-level=WARNING
-cmake --build "$build" --parallel "$(nproc)"
-ctest --test-dir "$build" --output-on-failure --parallel "$(($(nproc) + 1))"
+cmake --build "$build" --parallel "$(nproc)" --target "${targets[@]}"
+ctest --test-dir "$build" -R "$tests" --output-on-failure --parallel "$(($(nproc) + 1))"
 
 [[ $kind == address ]] || exit 0
 for seeds in tests/fuzz/seeds/*; do

@@ -6,6 +6,7 @@
 #include <memory>
 
 #include "cli/files/input.hpp"
+#include "cli/heap.hpp"
 #include "cli/monitoring/alert_text.hpp"
 #include "cli/monitoring/replay.hpp"
 #include "cli/settings_flags.hpp"
@@ -185,6 +186,7 @@ class Backtest {
 
  private:
   void replay_file(Context& context, LiveGraph& graph) {
+    prepare_large_heap();
     Replay replay;
     input_.read(context, graph.settings(),
                 [&](auto updates, auto lines) { replay.add(updates, lines); });

@@ -134,20 +134,18 @@ TEST_CASE("the heaviest and the finest weights work in one graph") {
 }
 
 TEST_CASE("stored shares that do not fit are made anew, and contradictions are refused") {
-  Buffer<Edge> edges;
-  edges.push_back({.weight = kOne, .to_u = 2 * kOne, .u = 0, .v = 1});
-  edges.push_back({});
-  edges.push_back({.weight = kOne, .to_u = -5, .u = 1, .v = 2});
-  SECTION("shares") {
-    Engine engine(std::move(edges), std::vector<VertexId>{1, 1, 7});
-    engine.refresh();
-    check_certificate(engine);
-    CHECK(equal(engine.densest().density(), {2 * kOne, 3}));
-  }
-  SECTION("a repeated pair") {
-    edges.push_back({.weight = kOne, .u = 1, .v = 0});
-    CHECK_THROWS_AS(Graph(std::move(edges)), std::invalid_argument);
-  }
+  const auto stored_with = [](const Edge& third) {
+    Buffer<Edge> edges;
+    edges.push_back({.weight = kOne, .to_u = 2 * kOne, .u = 0, .v = 1});
+    edges.push_back({.weight = kOne, .to_u = -5, .u = 1, .v = 2});
+    edges.push_back(third);
+    return edges;
+  };
+  Engine engine(stored_with({}), std::vector<VertexId>{1, 1, 7});
+  engine.refresh();
+  check_certificate(engine);
+  CHECK(equal(engine.densest().density(), {2 * kOne, 3}));
+  CHECK_THROWS_AS(Graph(stored_with({.weight = kOne, .u = 1, .v = 0})), std::invalid_argument);
 }
 
 }  // namespace flowless::testing

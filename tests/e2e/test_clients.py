@@ -104,7 +104,9 @@ def test_a_thousand_connections_at_once(capped):
 def test_running_out_of_descriptors(start_daemon):
     daemon = start_daemon(**limited(resource.RLIMIT_NOFILE, 100))
     with ExitStack() as stack:
-        connections = [stack.enter_context(daemon.connect()) for _ in range(200)]
+        first = stack.enter_context(daemon.connect())
+        wait_until(lambda: first.ask("status")["connections"] == 1)
+        connections = [first, *(stack.enter_context(daemon.connect()) for _ in range(200))]
         assert connections[-1].read()["error"]["code"] == "limit"
         assert "limit" in daemon.flctl("status", status=1).stderr
         connections[0].send({"u": 1, "v": 2})
