@@ -12,3 +12,7 @@ target_compile_definitions(flowless_daemon PRIVATE FLOWLESS_VERSION="${PROJECT_V
 
 add_executable(flowlessd main.cpp)
 target_link_libraries(flowlessd PRIVATE flowless_daemon)
+
+if(FLOWLESS_SANITIZE MATCHES thread)
+  target_compile_definitions(flowless_daemon PRIVATE FLOWLESS_THREAD_SANITIZER)
+endif()

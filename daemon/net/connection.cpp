@@ -102,8 +102,8 @@ void Connection::dismiss(const Refusal& refusal) {
 void Connection::close() {
   if (std::exchange(state_, State::closed) == State::closed) return;
   const auto on_close = [](uv_handle_t* handle) { owner_of<Connection>(handle).release_handle(); };
-  uv_close(as_handle(stream()), on_close);
-  uv_close(as_handle(&timer_), on_close);
+  close_handle(*stream(), on_close);
+  close_handle(timer_, on_close);
 }
 
 void Connection::on_read(ssize_t count) {

@@ -11,14 +11,6 @@
 #include "daemon/net/listeners.hpp"
 
 namespace flowless {
-namespace {
-
-template <class Handle>
-void close_handle(Handle& handle) {
-  if (uv_is_closing(as_handle(&handle)) == 0) uv_close(as_handle(&handle), nullptr);
-}
-
-}  // namespace
 
 Server::Server(const Options& options, Channels& channels, Board& board)
     : commons_{options, channels, board},
