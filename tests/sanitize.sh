@@ -30,7 +30,7 @@ ctest --test-dir "$build" -R "$tests" --output-on-failure --parallel "$(($(nproc
 for seeds in tests/fuzz/seeds/*; do
   name=$(basename "$seeds")
   mkdir -p "$build/corpus/$name"
-  "$build/bin/${name}_fuzzer" -max_total_time="${FLOWLESS_FUZZ_SECONDS:-5}" -timeout=20 \
+  "$build/bin/${name}_fuzzer" -max_total_time="${FLOWLESS_FUZZ_SECONDS:-5}" -timeout=20 -entropic=0 \
     -artifact_prefix="$build/" "$build/corpus/$name" "$seeds" 2>"$build/$name.log" ||
     { tail -n 60 "$build/$name.log"; exit 1; }
   echo "$name fuzzer: $(tail -n 1 "$build/$name.log")"
