@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <cstdlib>
-#include <fstream>
 
 #include "cli/answers/commands.hpp"
 #include "cli/command.hpp"
@@ -11,18 +10,13 @@
 #include "cli/monitoring/commands.hpp"
 #include "cli/operating/commands.hpp"
 #include "cli/terminal.hpp"
+#include "formats/short_file.hpp"
 
 namespace flowless::cli {
 namespace {
 
 constexpr int kFailed = 1;
 constexpr int kWrongUsage = 2;
-
-std::string read_token(const std::string& path) {
-  std::string token;
-  if (!(std::ifstream(path) >> token)) throw std::runtime_error("cannot read a token from " + path);
-  return token;
-}
 
 void add_global_flags(CLI::App& app, Context& context) {
   auto* socket = app.add_option("--socket", context.endpoint.socket, "The daemon's Unix socket")
@@ -36,7 +30,9 @@ void add_global_flags(CLI::App& app, Context& context) {
   if (const char* token = std::getenv("FLOWLESS_TOKEN")) context.endpoint.token = token;
   app.add_option_function<std::string>(
          "--token-file",
-         [&context](const std::string& path) { context.endpoint.token = read_token(path); },
+         [&context](const std::string& path) {
+           context.endpoint.token = formats::read_secret(path);
+         },
          "A file with the access token (default: $FLOWLESS_TOKEN)")
       ->type_name("FILE");
   app.set_version_flag("--version", "flctl " FLOWLESS_VERSION);

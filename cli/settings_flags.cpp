@@ -1,27 +1,14 @@
 #include "cli/settings_flags.hpp"
 
-#include "formats/file_source.hpp"
-#include "formats/strings.hpp"
-#include "formats/text.hpp"
+#include "formats/short_file.hpp"
 #include "model/refusal.hpp"
 
 namespace flowless::cli {
 namespace {
 
 std::vector<std::string> read_allow_file(const std::string& path) {
-  std::vector<std::string> names;
-  try {
-    formats::File file(path);
-    formats::TextReader text(file.source());
-    while (text.fill()) {
-      while (!text.lines().empty()) {
-        const std::string_view name = formats::trim(text.take_line());
-        if (!name.empty()) names.emplace_back(name);
-      }
-    }
-  } catch (const formats::InputError& error) {
-    throw std::runtime_error("the allow-list " + path + ": " + error.what());
-  }
+  std::vector<std::string> names = formats::read_lines(path);
+  std::erase(names, "");
   return names;
 }
 

@@ -6,8 +6,8 @@ flowless_library(daemon
           net/admission.cpp net/connection.cpp net/listeners.cpp net/outgoing.cpp net/server.cpp
           work/catalog.cpp work/committer.cpp work/dispatcher.cpp work/dumps.cpp work/history.cpp
           work/queries.cpp work/served_graph.cpp work/worker.cpp
-  LINK flowless_delivery flowless_monitor flowless_protocol flowless_storage flowless_web
-       CLI11::CLI11 PkgConfig::systemd PkgConfig::uv Threads::Threads)
+  LINK flowless_delivery flowless_formats flowless_monitor flowless_protocol flowless_storage
+       flowless_web CLI11::CLI11 PkgConfig::systemd PkgConfig::uv Threads::Threads)
 target_compile_definitions(flowless_daemon PRIVATE FLOWLESS_VERSION="${PROJECT_VERSION}")
 
 add_executable(flowlessd main.cpp)

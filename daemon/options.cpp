@@ -7,8 +7,9 @@
 
 #include <CLI/CLI.hpp>
 #include <filesystem>
-#include <fstream>
+#include <sstream>
 
+#include "formats/short_file.hpp"
 #include "model/time.hpp"
 #include "protocol/address.hpp"
 
@@ -56,14 +57,26 @@ std::string prepared_default_socket() {
                                           path.parent_path().string()));
 }
 
-std::string read_secret(const std::string& path) {
+std::string webhook_secret(const std::string& path) {
+  if (!path.empty()) return formats::read_secret(path);
   const char* variable = std::getenv("FLOWLESS_WEBHOOK_SECRET");
-  std::string secret = variable != nullptr ? variable : "";
-  if (!path.empty() && !(std::ifstream(path) >> secret)) {
-    throw std::invalid_argument("cannot read a secret from " + path);
-  }
-  return secret;
+  return variable != nullptr ? variable : "";
 }
+
+// CLI11 itself takes only plain UTF-8 with line feeds.
+class DecodedConfig : public CLI::ConfigBase {
+ public:
+  explicit DecodedConfig(const CLI::Option& path) : path_(path) {}
+
+  std::vector<CLI::ConfigItem> from_config(std::istream& /*undecoded*/) const override {
+    std::stringstream text;
+    for (const auto& line : formats::read_lines(path_.as<std::string>())) text << line << '\n';
+    return ConfigBase::from_config(text);
+  }
+
+ private:
+  const CLI::Option& path_;
+};
 
 void add_place_flags(CLI::App& app, Options& options, RawFlags& raw) {
   app.add_option("--db", options.database,
@@ -133,7 +146,7 @@ void complete(Options& options, const RawFlags& raw) {
     if (found == nullptr) throw std::invalid_argument("there is no group " + raw.group);
     options.group = found->gr_gid;
   }
-  options.destinations = make_destinations(raw.webhooks, read_secret(raw.secret_file), raw.slack,
+  options.destinations = make_destinations(raw.webhooks, webhook_secret(raw.secret_file), raw.slack,
                                            raw.discord, raw.alertmanagers);
   if (options.database.empty()) options.database = default_database();
   if (options.socket.empty()) options.socket = prepared_default_socket();
@@ -147,6 +160,7 @@ std::variant<Options, int> parse_options(int argc, char** argv) {
   RawFlags raw;
   app.set_version_flag("--version", "flowlessd " FLOWLESS_VERSION);
   app.set_config("--config", "", "Lines of flag = value; flags override them")->type_name("FILE");
+  app.config_formatter(std::make_shared<DecodedConfig>(*app["--config"]));
   app.allow_config_extras(CLI::config_extras_mode::error);
   add_place_flags(app, options, raw);
   add_delivery_flags(app, raw);

@@ -6,21 +6,18 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <fstream>
 #include <sstream>
 #include <stdexcept>
+
+#include "formats/short_file.hpp"
 
 namespace flowless {
 
 void Tokens::read_file(const std::string& path) {
-  constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
-  std::ifstream file(path);
-  if (!file) throw std::invalid_argument("cannot read the token file " + path);
   const std::size_t before = entries_.size();
   int number = 0;
-  for (std::string line; std::getline(file, line);) {
+  for (const std::string& line : formats::read_lines(path)) {
     const std::string origin = fmt::format("{}:{}", path, ++number);
-    if (line.starts_with(kByteOrderMark)) line.erase(0, kByteOrderMark.size());
     std::istringstream words(line);
     std::string role;
     std::string token;

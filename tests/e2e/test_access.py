@@ -140,3 +140,20 @@ def test_flags_override_the_configuration_file_and_a_typo_is_an_error(start_daem
     config.write_text("intervall = 50ms\n")
     assert "intervall" in wrong_usage("--config", config)
     assert "soon" in wrong_usage("--interval", "soon")
+
+
+@pytest.mark.parametrize(
+    "encoding, end", [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("ascii", "\r")]
+)
+def test_settings_and_tokens_may_come_from_any_editor(start_daemon, tmp_path, encoding, end):
+    port = free_port()
+    for name, lines in {
+        "tokens": ["# Comment", "admin the-admin-token"],
+        "token": ["the-admin-token", ""],
+        "config": ["# Comment", f'listen = "{port}"', f'token-file = "{tmp_path}/tokens"'],
+    }.items():
+        (tmp_path / name).write_bytes(end.join(lines).encode(encoding))
+    start_daemon("--config", tmp_path / "config")
+    command = ["--connect", f"127.0.0.1:{port}", "graph", "list"]
+    assert "token" in flctl(*command, status=1).stderr
+    assert "default" in flctl(*command, "--token-file", tmp_path / "token").stdout
