@@ -117,6 +117,15 @@ def updates(bench: Bench) -> Table:
     return table
 
 
+def time_passes(bench: Bench, graph: Graph) -> Figures:
+    """The difference between two runs leaves out the set-up, as the authors' own figure does."""
+    one, eleven = (
+        bench.solve(graph, "--method", "greedy++", "--passes", count)["solve_seconds"]
+        for count in (1, 11)
+    )
+    return {"per_pass": (eleven - one) / 10}
+
+
 def passes(bench: Bench) -> Table:
     peers = bench.with_role("greedy")
     table = [
@@ -127,7 +136,7 @@ def passes(bench: Bench) -> Table:
         ]
     ]
     for graph in SIMPLE + WEIGHTED:
-        ours = bench.engine("passes", bench.inputs.edge_file(graph), 10)["per_pass"]
+        ours = bench.median(lambda: time_passes(bench, graph))["per_pass"]
         row = [str(graph), ms(ours)]
         for peer in peers:
             theirs = bench.peer(peer, graph)["seconds"]

@@ -1,7 +1,6 @@
 // Times the engine alone, and prints one JSON object. Answers are checked against fresh solves.
 //   engine_bench grow|slide FILE simple|summed  loads 90%, then refreshes after each 100 updates
 //   engine_bench bulk FILE simple|summed        all updates, refreshing after each 10,000
-//   engine_bench passes FILE COUNT              Greedy++ on the whole graph
 //   engine_bench warm FILE                      passes to a 1% gap after the last 1% of the edges
 
 #include <algorithm>
@@ -9,9 +8,7 @@
 #include <numeric>
 #include <unordered_map>
 
-#include "algo/degree_filter.hpp"
 #include "algo/engine.hpp"
-#include "algo/greedy_plus_plus.hpp"
 #include "algo/solve.hpp"
 #include "bench/workload.hpp"
 
@@ -92,19 +89,6 @@ void time_refreshes(const std::vector<Row>& rows, const std::string& mode, bool 
             << R"(,"density":)" << engine.densest().density().value() << "}\n";
 }
 
-void time_passes(const std::vector<Row>& rows, int count) {
-  EdgeList edges;
-  for (const auto& [u, v, weight] : rows) edges.add({u, v}, weight * kOne);
-  std::vector<VertexId> ids;
-  Core core = make_core(edges, positive_edges(edges), ids);
-  GreedyPlusPlus greedy(core, 0);
-  const double seconds = seconds_of([&] {
-    for (int pass = 0; pass < count; ++pass) greedy.pass();
-  });
-  std::cout << R"({"per_pass":)" << seconds / count << R"(,"density":)"
-            << greedy.best().density().value() << "}\n";
-}
-
 void count_warm_passes(const std::vector<Row>& rows) {
   const RefreshOptions to_gap{.gap = 0.01};
   const std::size_t old = rows.size() / 100 * 99;
@@ -126,9 +110,7 @@ int main(int argc, char** argv) try {
   const std::vector<std::string> args(argv + 1, argv + argc);
   std::cout.precision(12);
   const std::vector<Row> rows = read_rows(args.at(1));
-  if (args[0] == "passes") {
-    time_passes(rows, std::stoi(args.at(2)));
-  } else if (args[0] == "warm") {
+  if (args[0] == "warm") {
     count_warm_passes(rows);
   } else {
     time_refreshes(rows, args[0], args.at(2) == "simple");

@@ -17,7 +17,7 @@ from inputs import PAIRS, ROWS, Form, Graph, Inputs
 
 Figures = dict[str, float]
 Table = list[list[str]]
-PATIENCE = 20  # Seconds that a peer gets for one run.
+PATIENCE = 10  # Seconds that a peer gets for one run.
 
 
 @dataclass(frozen=True)
