@@ -7,7 +7,9 @@
 
 #include <array>
 #include <cerrno>
+#include <chrono>
 #include <cstring>
+#include <thread>
 
 #include "protocol/address.hpp"
 
@@ -18,7 +20,7 @@ namespace {
   throw ConnectionError(fmt::format("lost the connection to flowlessd: {}", std::strerror(errno)));
 }
 
-int open_connection(const Endpoint& endpoint) {
+int try_to_connect(const Endpoint& endpoint) {
   if (!endpoint.address.empty()) {
     const int descriptor = connect_tcp(endpoint.address);
     if (descriptor >= 0) return descriptor;
@@ -42,6 +44,20 @@ int open_connection(const Endpoint& endpoint) {
   throw ConnectionError(fmt::format("no daemon answers at {} ({}); start one with: flowlessd{}",
                                     paths.front(), cause,
                                     chosen ? " --socket " + endpoint.socket : ""));
+}
+
+// The daemon may have been started by the line before in a script.
+int open_connection(const Endpoint& endpoint) {
+  using namespace std::chrono_literals;
+  const auto deadline = std::chrono::steady_clock::now() + 1s;
+  while (std::chrono::steady_clock::now() < deadline) {
+    try {
+      return try_to_connect(endpoint);
+    } catch (const ConnectionError&) {
+      std::this_thread::sleep_for(20ms);
+    }
+  }
+  return try_to_connect(endpoint);
 }
 
 }  // namespace

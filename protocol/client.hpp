@@ -44,7 +44,8 @@ class Client {
  public:
   using LineHandler = std::function<void(std::string_view)>;
 
-  // Connects, and presents the token if there is one.
+  // Connects, waiting a second for a daemon that is starting, and presents the token if there is
+  // one.
   explicit Client(const Endpoint& endpoint);
   // Takes over a connected socket.
   explicit Client(int descriptor) : descriptor_(descriptor) {}

@@ -134,8 +134,8 @@ void run_solve(Context& context, SolveFlags& flags) {
   }
   if (context.json) return print_json(reply);
   print_densest(reply, flags.all_members ? SIZE_MAX : kMembersShown);
-  fmt::print("solved   by {} with {} passes in {:.3g} ms\n", flags.method, solution.passes,
-             1000 * seconds.count());
+  fmt::print("solved   by {} with {} pass{} in {:.3g} ms\n", flags.method, solution.passes,
+             solution.passes == 1 ? "" : "es", 1000 * seconds.count());
 }
 
 }  // namespace

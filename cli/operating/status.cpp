@@ -35,8 +35,8 @@ void print_graph_status(const Json& graph) {
                  ? "optimal"
                  : fmt::format("gap {:.2g}%", 100 * graph.at("gap").get<double>()),
              graph.at("lag_seconds").get<double>());
-  fmt::print("  refresh   {} passes in {:.3f} ms, {} start, at {}\n", refresh.at("passes").dump(),
-             1000 * refresh.at("seconds").get<double>(),
+  fmt::print("  refresh   {} pass{} in {:.3f} ms, {} start, at {}\n", refresh.at("passes").dump(),
+             refresh.at("passes") == 1 ? "" : "es", 1000 * refresh.at("seconds").get<double>(),
              refresh.at("warm") == true ? "warm" : "cold",
              format_instant(microseconds_in(refresh.at("at"))));
   fmt::print("  alerts    {} firing, {} rules\n", graph.at("alerts_firing").dump(),

@@ -4,6 +4,7 @@ import grp
 import os
 import subprocess
 import tempfile
+import time
 
 import pytest
 from harness import BIN, Connection, flctl, free_port, wait_until
@@ -157,3 +158,12 @@ def test_settings_and_tokens_may_come_from_any_editor(start_daemon, tmp_path, en
     command = ["--connect", f"127.0.0.1:{port}", "graph", "list"]
     assert "token" in flctl(*command, status=1).stderr
     assert "default" in flctl(*command, "--token-file", tmp_path / "token").stdout
+
+
+def test_flctl_waits_for_a_daemon_that_is_starting(daemon):
+    late = daemon.socket.with_name("late")
+    assert "start one with: flowlessd" in flctl("--socket", late, "status", status=1).stderr
+    with subprocess.Popen([BIN / "flctl", "--socket", late, "status"]) as client:
+        time.sleep(0.1)
+        late.symlink_to(daemon.socket)
+    assert client.returncode == 0
