@@ -11,6 +11,11 @@ namespace flowless {
 namespace {
 
 constexpr int kMostRoundsOfPasses = 16;
+constexpr std::size_t kLeastEdges = 64;
+
+std::size_t growth(int round) {
+  return std::size_t{1} << 2 * std::min(round, 14);
+}
 
 // The members that still have an edge, with their signed weight.
 VertexSet weigh_signed(const Graph& graph, std::vector<VertexId> members) {
@@ -37,7 +42,7 @@ EdgeId Engine::set_weight(EdgeId id, VertexId u, VertexId v, Amount weight) {
     return (best_.has(u) ? graph_.load(u) : 0) + (best_.has(v) ? graph_.load(v) : 0);
   };
   const Amount before = member_load();
-  ++updates_;
+  is_changed_ = true;
   if (id != kNone) {
     graph_.reweigh(id, weight);
   } else if (weight != 0) {
@@ -56,9 +61,11 @@ EdgeId Engine::set_weight(EdgeId id, VertexId u, VertexId v, Amount weight) {
 RefreshReport Engine::refresh(const RefreshOptions& options) {
   best_.tidy();
   RefreshReport report{.warm = !best_.set().members.empty()};
-  // A stopped refresh goes on from its round, unless the graph has become another since.
-  int round = std::exchange(updates_, 0) < graph_.edge_count() / 100 ? stopped_round_ : 0;
-  stopped_round_ = 0;
+  // A stopped refresh repeats its last round. After updates it steps further back, or under a
+  // steady stream the regions would grow for ever.
+  int round = std::max(std::exchange(stopped_round_, 0) - (is_changed_ ? 2 : 1), 0);
+  is_changed_ = false;
+  const int first_round = round;
   while (true) {
     const Amount cap = best_.cap();
     std::vector<VertexId> sources = graph_.above(cap, Graph::Watcher::answer);
@@ -68,11 +75,12 @@ RefreshReport Engine::refresh(const RefreshOptions& options) {
     if (upper_bound_ <= bound_at_gap(best_.set().density(), options.gap)) break;
     if (options.should_stop && options.should_stop()) {
       report.finished = false;
-      stopped_round_ = round;
+      stopped_round_ = std::max(round, first_round + 1);
       break;
     }
-    if (options.gap > 0 || !spreader_.spread(sources))
-      repair(std::move(sources), round++, options, report);
+    if (options.gap > 0 || !spreader_.spread(sources, options.should_stop)) {
+      round = repair(std::move(sources), round, options, report);
+    }
   }
   spreader_.forget_changes();
   if (upper_bound_ == 0 && !best_.set().members.empty()) best_.adopt({});
@@ -86,14 +94,13 @@ bool Engine::optimal() const {
 
 // Each round may take four times the edges of the last. Early rounds, around the heaviest vertices
 // only, raise a poor cap cheaply, and most of the lighter sources then need no repair at all.
-void Engine::repair(std::vector<VertexId> sources, int round, const RefreshOptions& options,
-                    RefreshReport& report) {
-  const std::size_t growth = std::size_t{1} << 2 * std::min(round, 14);
+int Engine::repair(std::vector<VertexId> sources, int round, const RefreshOptions& options,
+                   RefreshReport& report) {
   std::size_t usual_edges = 4096;
   for (const VertexId member : best_.set().members)
     usual_edges += 2 * graph_.carried(member).size();
-  std::size_t least_edges = round == 0 ? 0 : 64 * growth;
-  std::size_t most_edges = usual_edges * growth;
+  std::size_t least_edges = round == 0 ? 0 : kLeastEdges * growth(round);
+  std::size_t most_edges = usual_edges * growth(round);
   // Weights of a few units are too coarse to average, and would keep passes from ever finishing.
   const bool passes_alone = options.gap > 0 && round < kMostRoundsOfPasses;
   if (passes_alone)
@@ -109,16 +116,20 @@ void Engine::repair(std::vector<VertexId> sources, int round, const RefreshOptio
 
   const Density known = best_.set().density();
   for (const VertexId source : sources) region_.search_from(source, known.ceil(), most_edges);
-  region_.widen(known.ceil(), least_edges);
+  region_.widen(known.ceil(), least_edges, options.should_stop);
   CoreSolver solver(region_.linked_core(), known, options.should_stop);
   passes_alone ? solver.solve_to_gap(options.gap) : solver.solve_warm();
   report.passes += solver.passes();
   if (solver.denser()) {
     for (VertexId& member : solver.denser()->members) member = region_.graph_id(member);
   }
+  // A round with no more edges than this one would get stuck in the same way.
+  int next_round = round + 1;
+  while (!passes_alone && kLeastEdges * growth(next_round) < region_.edge_count()) ++next_round;
   spreader_.remember(region_.write_back());
   // The region may have lacked some edges between the members.
   if (solver.denser()) best_.adopt(best_.weigh(std::move(solver.denser()->members)));
+  return next_round;
 }
 
 void Engine::search_signed() {

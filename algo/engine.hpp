@@ -53,8 +53,9 @@ class Engine {
   [[nodiscard]] std::uint64_t members_version() const { return best_.version() + signed_version_; }
 
  private:
-  void repair(std::vector<VertexId> sources, int round, const RefreshOptions& options,
-              RefreshReport& report);
+  // Returns the round that should follow.
+  int repair(std::vector<VertexId> sources, int round, const RefreshOptions& options,
+             RefreshReport& report);
   void search_signed();
 
   Graph graph_;
@@ -63,7 +64,7 @@ class Engine {
   Spreader spreader_{graph_, region_, best_};
   std::optional<VertexSet> signed_best_;  // Only while there are negative edges.
   Amount upper_bound_ = 0;
-  std::uint64_t updates_ = 0;  // Since the last refresh.
+  bool is_changed_ = false;  // Since the last refresh.
   int stopped_round_ = 0;
   std::uint64_t signed_version_ = 0;
 };

@@ -11,14 +11,16 @@ class PushRelabel {
       : core_(core), cap_(cap), label_(core.vertex_count()), next_arc_(core.vertex_count()) {}
 
   Rebalanced run(const ShouldStop& should_stop) {
-    while (measure_distances()) {
+    for (int phase = 0; measure_distances(); ++phase) {
       // Stale labels waste pushes; measuring again costs one search. Spend alike on both.
-      const std::size_t allowance = core_.adjacency.arc_count() + core_.vertex_count();
-      for (work_ = 0; !active_.empty() && work_ < allowance;) {
+      work_left_ = static_cast<std::int64_t>(core_.adjacency.arc_count()) + core_.vertex_count();
+      const bool follows = phase >= kPlainPhases && phase % 2 == 0;
+      while (!active_.empty() && work_left_ > 0) {
         wave_.swap(active_);
         active_.clear();
-        for (const VertexId vertex : wave_) discharge(vertex);
+        for (const VertexId vertex : wave_) follows ? follow(vertex) : discharge(vertex);
       }
+      if (phase + 1 == kPlainPhases) settle_trees();
       if (should_stop && should_stop()) return {.finished = false, .stuck = {}};
     }
     return {.stuck = reachable_from_excess()};
@@ -26,6 +28,7 @@ class PushRelabel {
 
  private:
   static constexpr std::uint32_t kUnreachable = kNone - 1;
+  static constexpr int kPlainPhases = 6;
 
   // Labels vertices with their distance to a vertex below the cap, and activates the overloaded
   // that have one, farthest first, so that their excess travels together. False if there are none.
@@ -55,7 +58,42 @@ class PushRelabel {
     return !active_.empty();
   }
 
+  // A leaf does best to carry as much of its edge as fits, and then its neighbour may be a leaf.
+  // That settles a tree of any depth in one sweep.
+  void settle_trees() {
+    Buffer<std::uint32_t>& degree = next_arc_;  // Free until distances are measured again.
+    for (VertexId vertex = 0; vertex < degree.size(); ++vertex) {
+      degree[vertex] = static_cast<std::uint32_t>(core_.adjacency[vertex].size());
+    }
+    for (VertexId start = 0; start < degree.size(); ++start) {
+      for (VertexId leaf = start; degree[leaf] == 1;) {
+        const Arc arc = *std::ranges::find_if(core_.adjacency[leaf],
+                                              [&](Arc one) { return degree[one.head] > 0; });
+        core_.shift(
+            leaf, arc,
+            std::clamp(core_.load[leaf] - cap_, -core_.share[arc.half ^ 1], core_.share[arc.half]));
+        degree[leaf] = 0;
+        --degree[leaf = arc.head];
+      }
+    }
+  }
+
+  // Along a thin chain, a large excess sheds small ones as it goes. In waves they would all take a
+  // step for each of its steps. This runs it to its end, and the next phase gathers them up.
+  void follow(VertexId vertex) {
+    while (work_left_ > 0) {
+      const std::size_t known = active_.size();
+      discharge(vertex);
+      if (active_.size() == known) return;
+      std::iter_swap(active_.end() - 1,
+                     std::ranges::max_element(active_.begin() + known, active_.end(), {},
+                                              [this](VertexId v) { return core_.load[v]; }));
+      vertex = active_.pop_back();
+    }
+  }
+
   void discharge(VertexId vertex) {
+    --work_left_;
     const std::span<const Arc> arcs = core_.adjacency[vertex];
     while (label_[vertex] != kUnreachable) {
       for (std::uint32_t& at = next_arc_[vertex]; at < arcs.size(); ++at) {
@@ -79,7 +117,7 @@ class PushRelabel {
       if (lowest <= label_[vertex]) break;  // None can be lower.
     }
     label_[vertex] = lowest >= core_.vertex_count() ? kUnreachable : lowest + 1;
-    work_ += arcs.size() + 4;
+    work_left_ -= std::ssize(arcs) + 4;
   }
 
   [[nodiscard]] std::vector<VertexId> reachable_from_excess() const {
@@ -105,7 +143,7 @@ class PushRelabel {
   Buffer<std::uint32_t> next_arc_;  // No earlier arc of the vertex leads to a lower label.
   Buffer<VertexId> active_;
   Buffer<VertexId> wave_;
-  std::size_t work_ = 0;
+  std::int64_t work_left_ = 0;
 };
 
 }  // namespace

@@ -109,19 +109,32 @@ void Region::search_from(VertexId source, Amount cap, std::size_t most_edges) {
   }
 }
 
-// No path needs to pass through a vertex that has room for all the excess. When only such vertices
-// are left on the rim, excess that still gets stuck is proof of a denser set.
-void Region::widen(Amount cap, std::size_t least_edges) {
+// No path needs to pass through a vertex that has room for all the excess, or for all that its
+// edges could bring it. When only such vertices are left on the rim, excess that still gets stuck
+// is proof of a denser set.
+void Region::widen(Amount cap, std::size_t least_edges, const ShouldStop& should_stop) {
+  constexpr std::size_t kBetweenLooks = 1 << 14;
   Amount excess = 0;
-  VertexId counted = 0;
+  Buffer<Amount> inflow;
+  EdgeId counted = 0;
+  std::size_t next_look = core_.edge_count() + kBetweenLooks;
   for (bool grew = true; grew && core_.edge_count() < least_edges;) {
     grew = false;
     for (VertexId local = 0; local < core_.vertex_count(); ++local) {
-      for (; counted < core_.vertex_count(); ++counted) {
-        excess += std::max<Amount>(core_.load[counted] - cap, 0);
+      while (inflow.size() < core_.vertex_count()) {
+        excess += std::max<Amount>(core_.load[inflow.size()] - cap, 0);
+        inflow.push_back(0);
       }
-      if (expanded_[local] || cap - core_.load[local] >= excess) continue;
+      for (; counted < core_.edge_count(); ++counted) {
+        inflow[core_.ends[counted].v] += core_.share[2 * counted];
+        inflow[core_.ends[counted].u] += core_.share[2 * counted + 1];
+      }
+      if (expanded_[local] || cap - core_.load[local] >= std::min(excess, inflow[local])) continue;
       if (core_.edge_count() >= least_edges) return;
+      if (core_.edge_count() >= next_look) {
+        if (should_stop && should_stop()) return;
+        next_look = core_.edge_count() + kBetweenLooks;
+      }
       expand(local, cap, 0);
       grew = true;
     }

@@ -7,6 +7,7 @@
 
 #include "algo/core.hpp"
 #include "algo/graph.hpp"
+#include "algo/rebalance.hpp"
 
 namespace flowless {
 
@@ -26,8 +27,8 @@ class Region {
   void expand(VertexId vertex) { expand(include(vertex), 0, 0); }
   // Grows from the source until it has found slack for twice its excess, or has this many edges.
   void search_from(VertexId source, Amount cap, std::size_t most_edges);
-  // Grows to this many edges, unless more could not help.
-  void widen(Amount cap, std::size_t least_edges);
+  // Grows to this many edges, unless more could not help or it is told to stop.
+  void widen(Amount cap, std::size_t least_edges, const ShouldStop& should_stop);
 
   [[nodiscard]] std::size_t edge_count() const { return core_.edge_count(); }
   // With the neighbour lists of all that is in by now.

@@ -26,7 +26,7 @@ void Spreader::remember(std::vector<EdgeId> moved) {
   for (std::size_t at = 0; at < moved.size(); at += stride) skeleton_.push_back(moved[at]);
 }
 
-bool Spreader::spread(std::span<const VertexId> overloaded) {
+bool Spreader::spread(std::span<const VertexId> overloaded, const ShouldStop& should_stop) {
   if (changed_.empty() || !has_few_changes()) return false;
   std::size_t most_edges = 0;
   for (const VertexId member : best_.set().members) most_edges += graph_.carried(member).size() / 2;
@@ -46,7 +46,7 @@ bool Spreader::spread(std::span<const VertexId> overloaded) {
   }
 
   for (int attempt = 0; attempt < kMostAttempts; ++attempt) {
-    std::vector<VertexId> stuck = rebalance(region_.linked_core(), best_.cap(), {}).stuck;
+    std::vector<VertexId> stuck = rebalance(region_.linked_core(), best_.cap(), should_stop).stuck;
     if (stuck.empty()) break;
     for (VertexId& vertex : stuck) vertex = region_.graph_id(vertex);
     const std::size_t edges = region_.edge_count();

@@ -27,7 +27,7 @@ class Spreader {
 
   // Tries once, if the changes are of its kind, and tells whether it did. It may find a denser set,
   // and may leave overloaded vertices.
-  bool spread(std::span<const VertexId> overloaded);
+  bool spread(std::span<const VertexId> overloaded, const ShouldStop& should_stop);
 
  private:
   [[nodiscard]] bool has_few_changes() const {

@@ -112,6 +112,20 @@ TEST_CASE("a path and a star of a million vertices") {
   check_both(list, {(kVertices - 1) * kOne, kVertices});
 }
 
+TEST_CASE("a deep tree and a ladder, whose excess has far to go") {
+  constexpr VertexId kVertices = 60'000;
+  Dice dice(1);
+  EdgeList tree;
+  EdgeList ladder;
+  for (VertexId v = 1; v < kVertices; ++v) {
+    tree.add({v - 1 - dice.below(std::min(v, 3U)), v}, kOne);
+    if (v % 2 == 1) ladder.add({v - 1, v}, kOne);
+    if (v >= 2) ladder.add({v - 2, v}, kOne);
+  }
+  check_both(tree, {tree.size() * kOne, kVertices});
+  check_both(ladder, {ladder.size() * kOne, kVertices});
+}
+
 TEST_CASE("signed graphs get a valid bracket") {
   const auto seed = GENERATE(range(0U, 50U));
   Dice dice(seed);
