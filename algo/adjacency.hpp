@@ -41,14 +41,9 @@ class Adjacency {
     return {arcs_.data() + first_[vertex], arcs_.data() + first_[vertex + 1]};
   }
 
-  // Warms the cache for operator[]: first stage 0, and a little later stage 1.
-  void prefetch(VertexId vertex, int stage) const {
-    if (stage == 0) {
-      __builtin_prefetch(&first_[vertex]);
-    } else {
-      __builtin_prefetch(arcs_.data() + first_[vertex]);
-    }
-  }
+  [[nodiscard]] std::span<const Arc> arcs() const { return {arcs_.data(), arcs_.size()}; }
+  // By vertex, and one past the last: how many arcs come before its own.
+  [[nodiscard]] const std::uint32_t* first_arcs() const { return first_.data(); }
 
  private:
   Buffer<std::uint32_t> first_;

@@ -20,11 +20,13 @@ constexpr Key kRemoved = std::numeric_limits<Key>::max() / 4 * 3;
 
 Peeler::Peeler(const Adjacency& adjacency, const std::function<Amount(EdgeId)>& weight_of)
     : adjacency_(adjacency),
+      heads_(adjacency.arc_count()),
       degree_(adjacency.vertex_count()),
       near_(adjacency.vertex_count() + 1),
       order_(adjacency.vertex_count()),
       place_(adjacency.vertex_count()),
       final_key_(adjacency.vertex_count()) {
+  std::ranges::transform(adjacency.arcs(), heads_.begin(), &Arc::head);
   if (weight_of) choose_ticks(weight_of);
   const std::int64_t* ticks = arc_ticks_.data();
   for (VertexId vertex = 0; vertex < degree_.size(); ++vertex) {
@@ -104,13 +106,14 @@ void Peeler::remove_all(Queue& queue, std::span<const double> burden) {
     waiting_[vertex] = vertex;
   }
 
+  const std::uint32_t* const first = adjacency_.first_arcs();
+  const VertexId* const heads = heads_.data();
   const auto foresee = [&](const VertexId* coming) {
-    adjacency_.prefetch(coming[BucketQueue::kSight - 1], 0);
+    __builtin_prefetch(&first[coming[BucketQueue::kSight - 1]]);
     __builtin_prefetch(&keys[coming[BucketQueue::kSight - 1]]);
-    adjacency_.prefetch(coming[BucketQueue::kSight / 2], 1);
+    __builtin_prefetch(heads + first[coming[BucketQueue::kSight / 2]]);
   };
   VertexId* const near = near_.data();
-  const Arc* const first_arc = adjacency_[0].data();
   for (std::uint32_t place = 0; place < count;) {
     const Key horizon = refill(queue);
     for (VertexId vertex = queue.pop(foresee); vertex != kNone;
@@ -118,13 +121,14 @@ void Peeler::remove_all(Queue& queue, std::span<const double> burden) {
       order_[place] = vertex;
       final_key_[place] = std::exchange(keys[vertex], kRemoved<Key>);
       std::size_t near_count = 0;
-      for (const Arc& arc : adjacency_[vertex]) {
-        keys[arc.head] -= Uniform ? 1 : static_cast<Key>(arc_ticks_[&arc - first_arc]);
-        near[near_count] = arc.head;
-        near_count += keys[arc.head] <= horizon;
+      for (std::uint32_t arc = first[vertex], end = first[vertex + 1]; arc < end; ++arc) {
+        const VertexId head = heads[arc];
+        const Key key = keys[head] -= Uniform ? 1 : static_cast<Key>(arc_ticks_[arc]);
+        near[near_count] = head;
+        near_count += key <= horizon;
       }
       for (std::size_t i = 0; i < near_count; ++i) {
-        adjacency_.prefetch(near[i], 1);
+        __builtin_prefetch(heads + first[near[i]]);
         queue.update(near[i]);
       }
     }

@@ -43,6 +43,7 @@ class Peeler {
   void tally(std::span<double> burden);
 
   const Adjacency& adjacency_;
+  Buffer<VertexId> heads_;  // By arc. Half the size of the arcs, so more of it stays in the cache.
   Buffer<std::int64_t> arc_ticks_;  // In the adjacency's order. Empty if all weights are one tick.
   Buffer<std::int64_t> degree_;
   std::int64_t total_ticks_ = 0;
