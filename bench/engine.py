@@ -117,13 +117,15 @@ def updates(bench: Bench) -> Table:
     return table
 
 
-def time_passes(bench: Bench, graph: Graph) -> Figures:
+def seconds_a_pass(bench: Bench, graph: Graph) -> float:
     """The difference between two runs leaves out the set-up, as the authors' own figure does."""
-    one, eleven = (
-        bench.solve(graph, "--method", "greedy++", "--passes", count)["solve_seconds"]
-        for count in (1, 11)
+    seconds = bench.median(
+        lambda: {
+            count: bench.solve(graph, "--method", "greedy++", "--passes", count)["solve_seconds"]
+            for count in ("1", "11")
+        }
     )
-    return {"per_pass": (eleven - one) / 10}
+    return (seconds["11"] - seconds["1"]) / 10
 
 
 def passes(bench: Bench) -> Table:
@@ -136,7 +138,7 @@ def passes(bench: Bench) -> Table:
         ]
     ]
     for graph in SIMPLE + WEIGHTED:
-        ours = bench.median(lambda: time_passes(bench, graph))["per_pass"]
+        ours = seconds_a_pass(bench, graph)
         row = [str(graph), ms(ours)]
         for peer in peers:
             theirs = bench.peer(peer, graph)["seconds"]

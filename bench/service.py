@@ -40,8 +40,8 @@ class Link:
 
 
 @contextmanager
-def daemon(programs: Path, folder: Path) -> Iterator[Link]:
-    command = [programs / "flowlessd", "--db", folder / "db", "--socket", folder / "socket"]
+def daemon(programs: Path, folder: Path, *flags: str) -> Iterator[Link]:
+    command = [programs / "flowlessd", "--db", folder / "db", "--socket", folder / "socket", *flags]
     with open(folder / "log", "w") as log, subprocess.Popen(
         [str(word) for word in command], stderr=log
     ) as process:
@@ -65,7 +65,7 @@ def power_law(bench: Bench, edges: int, form: str) -> Path:
 
 def ingest_while_asking(bench: Bench, path: Path) -> Figures:
     with tempfile.TemporaryDirectory() as folder, daemon(
-        bench.bin, Path(folder)
+        bench.bin, Path(folder), "--checkpoint-interval", "1s"
     ) as producer, ThreadPoolExecutor() as pool:
         reader = Link(Path(folder))
         sending = pool.submit(producer.ingest, path)
