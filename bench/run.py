@@ -52,7 +52,7 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=5, help="for each median")
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared/data")
     parser.add_argument(
-        "--work", type=Path, default=ROOT / "build/bench-inputs", help="keeps about 5 GB of inputs"
+        "--work", type=Path, default=ROOT / "build/bench-inputs", help="keeps about 7 GB of inputs"
     )
     parser.add_argument("--write", action="store_true", help="update the page and its plot")
     options = parser.parse_args()
