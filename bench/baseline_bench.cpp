@@ -1,5 +1,5 @@
 // baseline_bench flow FILE       solves with Boost.Graph's maximum flow
-// baseline_bench upsert FILE DB  adds the rows up in a SQLite table keyed by (u, v)
+// baseline_bench upsert FILE DB  upserts the rows into a SQLite table keyed by (u, v)
 
 #include <sqlite3.h>
 
@@ -60,14 +60,9 @@ void time_upserts(const std::vector<Row>& rows, const std::string& path) {
 }  // namespace
 }  // namespace flowless::bench
 
-int main(int argc, char** argv) try {
+int main(int argc, char** argv) {
   using namespace flowless::bench;
-  const std::vector<std::string> args(argv + 1, argv + argc);
-  std::cout.precision(12);
-  const std::vector<Row> rows = read_rows(args.at(1));
-  args.at(0) == "flow" ? time_flow(rows) : time_upserts(rows, args.at(2));
-  return 0;
-} catch (const std::exception& error) {
-  std::cerr << error.what() << '\n';
-  return 1;
+  return run(argc, argv, [](const Arguments& args, const std::vector<Row>& rows) {
+    args[0] == "flow" ? time_flow(rows) : time_upserts(rows, args.at(2));
+  });
 }

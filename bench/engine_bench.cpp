@@ -105,18 +105,13 @@ void count_warm_passes(const std::vector<Row>& rows) {
 }  // namespace
 }  // namespace flowless::bench
 
-int main(int argc, char** argv) try {
+int main(int argc, char** argv) {
   using namespace flowless::bench;
-  const std::vector<std::string> args(argv + 1, argv + argc);
-  std::cout.precision(12);
-  const std::vector<Row> rows = read_rows(args.at(1));
-  if (args[0] == "warm") {
-    count_warm_passes(rows);
-  } else {
-    time_refreshes(rows, args[0], args.at(2) == "simple");
-  }
-  return 0;
-} catch (const std::exception& error) {
-  std::cerr << error.what() << '\n';
-  return 1;
+  return run(argc, argv, [](const Arguments& args, const std::vector<Row>& rows) {
+    if (args[0] == "warm") {
+      count_warm_passes(rows);
+    } else {
+      time_refreshes(rows, args[0], args.at(2) == "simple");
+    }
+  });
 }

@@ -1,4 +1,4 @@
-// What the benchmark's programs share: their input, and their clock.
+// What the benchmark's programs share: their command line, their input and their clock.
 #pragma once
 
 #include <algorithm>
@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <cstdlib>
 #include <fstream>
+#include <iostream>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -37,6 +38,20 @@ double seconds_of(Work work) {
   const auto start = std::chrono::steady_clock::now();
   work();
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+using Arguments = std::vector<std::string>;
+
+// For `PROGRAM MODE FILE ...`: calls measure(arguments, the file's rows). Returns the exit status.
+template <class Measure>
+int run(int argc, char** argv, Measure measure) try {
+  const Arguments args(argv + 1, argv + argc);
+  std::cout.precision(12);
+  measure(args, read_rows(args.at(1)));
+  return 0;
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
 }
 
 }  // namespace flowless::bench
