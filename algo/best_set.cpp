@@ -21,13 +21,14 @@ VertexSet BestSet::weigh(std::vector<VertexId> members) {
   for (const VertexId member : members) {
     trial_.mark(member);
     carried_edges += graph_.carried(member).size();
-    if (!has(member)) joined.push_back(member);
+    if (has(member)) continue;
+    joined.push_back(member);
+    differing_edges += graph_.degree(member);
   }
   for (const VertexId member : set_.members) {
-    if (!trial_.has(member)) left.push_back(member);
-  }
-  for (const auto& differing : {joined, left}) {
-    for (const VertexId vertex : differing) differing_edges += graph_.degree(vertex);
+    if (trial_.has(member)) continue;
+    left.push_back(member);
+    differing_edges += graph_.degree(member);
   }
 
   Amount weight = 0;

@@ -92,8 +92,9 @@ bool Engine::optimal() const {
   return proves_optimal(densest().density(), upper_bound_, graph_.vertex_count(), graph_.grain());
 }
 
-// Each round may take four times the edges of the last. Early rounds, around the heaviest vertices
-// only, raise a poor cap cheaply, and most of the lighter sources then need no repair at all.
+// Each round may take four times the edges of the one below. Early rounds, around the heaviest
+// vertices only, raise a poor cap cheaply, and most of the lighter sources then need no repair at
+// all.
 int Engine::repair(std::vector<VertexId> sources, int round, const RefreshOptions& options,
                    RefreshReport& report) {
   std::size_t usual_edges = 4096;
