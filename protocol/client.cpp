@@ -75,14 +75,17 @@ Client::~Client() {
   close(descriptor_);
 }
 
-Json Client::request(const Json& message) {
+std::string_view Client::exchange(const Json& message) {
   try {
     send(to_line(message) + '\n');
   } catch (const ConnectionError&) {
-    // A daemon that turns a connection away first says why.
-    if (input_.find('\n', consumed_) == std::string::npos) throw;
+    // A daemon that turns a connection away first says why; otherwise the read fails too.
   }
-  Json reply = Json::parse(read_line(), nullptr, false);
+  return read_line();
+}
+
+Json Client::request(const Json& message) {
+  Json reply = Json::parse(exchange(message), nullptr, false);
   if (!reply.is_object() || !reply.contains("ok")) {
     throw ConnectionError("the other end does not answer like flowlessd; check the address");
   }

@@ -53,7 +53,9 @@ class Client {
   Client(const Client&) = delete;
   Client& operator=(const Client&) = delete;
 
-  // Sends one request and returns the next line, which has "ok":true; else throws RefusedError.
+  // Sends one request and returns the next line, as read_line() does.
+  std::string_view exchange(const Json& message);
+  // The same, parsed. Throws RefusedError unless the line has "ok":true.
   Json request(const Json& message);
 
   // Writes all the bytes. Lines that arrive meanwhile go to `on_line`, because a daemon whose

@@ -23,12 +23,7 @@ Upstream::Upstream(const Connect& connect, const Request& request)
 
 std::string_view Upstream::ask(const Json& message) {
   ++lines_asked_;
-  try {
-    client_.send(to_line(message) + '\n');
-  } catch (const ConnectionError&) {
-    // A daemon that turns a connection away first says why; otherwise the read fails too.
-  }
-  const std::string_view reply = client_.read_line();
+  const std::string_view reply = client_.exchange(message);
   if (!reply.starts_with(R"({"ok":true)")) {
     if (const Json parsed = Json::parse(reply); parsed.at("ok") != true) throw RefusedError(parsed);
   }

@@ -111,13 +111,14 @@ def test_running_out_of_descriptors(start_daemon):
         assert "limit" in daemon.flctl("status", status=1).stderr
         connections[0].send({"u": 1, "v": 2})
         assert connections[0].ask("sync")["accepted"] == 1
-    wait_until(lambda: daemon.ask("status")["connections"] == 1 if accepts(daemon) else False)
+    wait_until(lambda: connection_count(daemon) == 1)
 
 
-def accepts(daemon):
+def connection_count(daemon):
+    """None if the daemon turns the question away."""
     with suppress(ConnectionError):
-        return daemon.ask("status")["ok"]
-    return False
+        return daemon.ask("status").get("connections")
+    return None
 
 
 @large
