@@ -8,7 +8,8 @@
 #include <cmath>
 #include <list>
 #include <mutex>
-#include <thread>
+
+#include "model/threads.hpp"
 
 namespace flowless {
 namespace {
@@ -92,7 +93,7 @@ class Courier::Worker {
     };
     for (Destination& destination : destinations)
       lanes_.emplace_back(std::move(destination), hooks_);
-    thread_ = std::thread([this] { run(); });
+    thread_ = background_thread([this] { run(); });
   }
 
   ~Worker() {

@@ -1,32 +1,43 @@
 #include "daemon/net/server.hpp"
 
+#include <sys/signalfd.h>
 #include <sys/socket.h>
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
-#include <csignal>
+#include <system_error>
 
 #include "daemon/log.hpp"
 #include "daemon/net/handle.hpp"
 #include "daemon/net/listeners.hpp"
+#include "model/threads.hpp"
 
 namespace flowless {
+namespace {
+
+// A descriptor needs no handler, which a sanitizer may put off for ever.
+int open_signal_file() {
+  const sigset_t signals = stop_signals();
+  const int file = signalfd(-1, &signals, SFD_CLOEXEC);
+  if (file < 0) throw std::system_error(errno, std::generic_category(), "cannot watch for signals");
+  return file;
+}
+
+}  // namespace
 
 Server::Server(const Options& options, Channels& channels, Board& board)
     : commons_{options, channels, board},
       most_connections_(std::min(options.max_connections, connections_possible())) {
   check_socket_is_free(options.socket);
+  signal_file_ = open_signal_file();
   uv_loop_t* loop = &commons_.loop;
   if (const int failure = uv_loop_init(loop)) throw std::runtime_error(uv_strerror(failure));
   commons_.on_closed = [this](ConnectionId id) { connections_.erase(id); };
   uv_pipe_init(loop, &socket_, 0);
   uv_tcp_init(loop, &tcp_);
   uv_async_init(loop, &doorbell_, [](uv_async_t* bell) { owner_of<Server>(bell).take_results(); });
-  socket_.data = tcp_.data = doorbell_.data = this;
-  for (uv_signal_t& signal : signals_) {
-    uv_signal_init(loop, &signal);
-    signal.data = this;
-  }
+  uv_poll_init(loop, &signals_, signal_file_);
+  socket_.data = tcp_.data = doorbell_.data = signals_.data = this;
   channels.results.set_doorbell([this] { uv_async_send(&doorbell_); });
 }
 
@@ -34,14 +45,15 @@ Server::~Server() {
   close_all();
   uv_run(&commons_.loop, UV_RUN_DEFAULT);
   uv_loop_close(&commons_.loop);
+  close(signal_file_);
 }
 
 void Server::listen() {
-  const auto on_signal = [](uv_signal_t* signal, int) {
-    owner_of<Server>(signal).begin_stopping();
-  };
-  uv_signal_start(signals_.data(), on_signal, SIGTERM);
-  uv_signal_start(&signals_[1], on_signal, SIGINT);
+  // Until now they end the process at once, so that a long load can be given up.
+  const sigset_t signals = stop_signals();
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+  uv_poll_start(&signals_, UV_READABLE,
+                [](uv_poll_t* watch, int, int) { owner_of<Server>(watch).begin_stopping(); });
   const auto on_connection = [](uv_stream_t* listener, int status) {
     if (status == 0) return owner_of<Server>(listener).accept(listener);
     log::warn("cannot accept a client: {}", uv_strerror(status));
@@ -115,9 +127,10 @@ void Server::take_result(WorkEnded /*ended*/) {
 }
 
 void Server::begin_stopping() {
-  if (commons_.channels.stopping.exchange(true)) return;
+  commons_.channels.stopping = true;
   log::info("stopping; writing a last checkpoint");
   sd_notify(0, "STOPPING=1\nEXTEND_TIMEOUT_USEC=3600000000");
+  close_handle(signals_);
   close_handle(socket_);
   close_handle(tcp_);
   commons_.channels.jobs.poke();
@@ -134,7 +147,7 @@ void Server::close_all() {
   close_handle(socket_);
   close_handle(tcp_);
   close_handle(doorbell_);
-  for (uv_signal_t& signal : signals_) close_handle(signal);
+  close_handle(signals_);
 }
 
 }  // namespace flowless

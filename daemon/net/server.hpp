@@ -18,7 +18,8 @@ class Server {
   Server(const Server&) = delete;
   Server& operator=(const Server&) = delete;
 
-  // From here on clients can connect. Throws if an address cannot be used.
+  // From here on clients can connect, and SIGTERM and SIGINT wait for run(). Threads that start
+  // earlier must be background threads. Throws if an address cannot be used.
   void listen();
   // Until a signal has stopped the engine's thread, and every connection is closed.
   void run();
@@ -42,7 +43,8 @@ class Server {
   uv_pipe_t socket_{};
   uv_tcp_t tcp_{};
   uv_async_t doorbell_{};
-  std::array<uv_signal_t, 2> signals_{};
+  int signal_file_ = -1;
+  uv_poll_t signals_{};
   std::unordered_map<ConnectionId, std::unique_ptr<Connection>> connections_;
   ConnectionId last_id_ = 0;
   bool has_ended_ = false;

@@ -3,13 +3,16 @@
 #include <algorithm>
 
 #include "daemon/log.hpp"
+#include "model/threads.hpp"
 
 namespace flowless {
 
 Committer::Committer(Store& store, Board& board, Channels& channels, Courier& courier)
-    : store_(store), board_(board), channels_(channels), courier_(courier), thread_([this] {
-        run();
-      }) {}
+    : store_(store),
+      board_(board),
+      channels_(channels),
+      courier_(courier),
+      thread_(background_thread([this] { run(); })) {}
 
 Committer::~Committer() {
   ending_ = true;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "daemon/log.hpp"
+#include "model/threads.hpp"
 
 namespace flowless {
 namespace {
@@ -38,7 +39,7 @@ Worker::~Worker() {
 }
 
 void Worker::start() {
-  thread_ = std::thread([this] {
+  thread_ = background_thread([this] {
     try {
       run();
     } catch (const std::exception& error) {

@@ -6,7 +6,6 @@ import signal
 import socket
 import subprocess
 import time
-from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -128,14 +127,7 @@ class Daemon:
         return self.process is not None and self.process.returncode is None
 
     def stop(self):
-        stops = self.log().count("stopping;")
-        self.process.send_signal(signal.SIGTERM)
-        if "thread" in os.environ.get("FLOWLESS_SANITIZE", ""):
-            # TSan defers a signal's handler, and may never run it if its thread then sleeps.
-            with suppress(subprocess.TimeoutExpired):
-                self.process.wait(10)
-            if self.log().count("stopping;") == stops:
-                self.process.send_signal(signal.SIGTERM)
+        self.process.terminate()
         assert self.process.wait(PATIENCE) == 0, self.log()
 
     def kill(self):

@@ -1,5 +1,6 @@
 """The socket protocol, as docs/protocol.md states it."""
 
+import signal
 import socket
 import subprocess
 import time
@@ -222,6 +223,18 @@ def test_an_idle_daemon_does_not_wake(daemon):
 
     daemon.feed(clique("abc"))
     wait_until(sleeps_for_ten_intervals, patience=20)
+
+
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT])
+def test_a_stop_is_clean_however_early_and_often_it_is_asked_for(start_daemon, stop):
+    daemon = start_daemon("--http", 0)
+    for _ in range(5):
+        while daemon.process.poll() is None:
+            daemon.process.send_signal(stop)
+            time.sleep(0.0001)
+        assert daemon.process.returncode == 0, daemon.log()
+        daemon.start()
+    assert daemon.log().count("stopping;") == 5
 
 
 def test_flctl_says_how_to_start_the_daemon():
