@@ -86,9 +86,9 @@ def test_a_planted_ring_leads_from_its_alert_to_its_picture(page, web):
     page.shows("#evidence a", "Alert 1")
     page.until(lambda: len(dots(page.pixels("#network"), CLUSTER_BLUE)) == len(RING))
     history = web.get("history", graph="rt", limit=5000).json["history"]
-    assert page.run("""return Chart.getChart('timeline').data.datasets.map(
+    page.until(lambda: page.run("""return Chart.getChart('timeline').data.datasets.map(
         (set) => set.data.map((point) => point.y))""") == [
-        [5.5], [h["density"] for h in history], [h["upper_bound"] for h in history]]
+        [5.5], [h["density"] for h in history], [h["upper_bound"] for h in history]])
     (mark,) = dots(page.pixels("#timeline"), ALERT_RED)
     click_dot(page, "#timeline", mark)
     page.shows("#detail-title", "Alert 1")

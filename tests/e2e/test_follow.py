@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import resource
 import shutil
 import signal
 import subprocess
@@ -90,6 +91,28 @@ def test_outlasts_the_daemon(log, flags):
         log.daemon.kill()
         log.append(5)
         log.daemon.start()
+    log.stop()
+
+
+@pytest.mark.parametrize("end", ["recovery", "crash"])
+def test_outlasts_a_full_disk(log, end):
+    def limit_files(size):
+        resource.prlimit(log.daemon.process.pid, resource.RLIMIT_FSIZE,
+                         (size, resource.RLIM_INFINITY))
+
+    log.append(3)
+    log.start()
+    log.settle()
+    limit_files(1)
+    log.append(2000)
+    wait_until(lambda: not log.daemon.ask("status")["storage"]["ok"])
+    log.append(2000)
+    wait_until(lambda: "storage_failed" in log.daemon.ask("status")["refusals"])
+    if end == "crash":
+        log.daemon.kill()
+        log.daemon.start()
+    else:
+        limit_files(resource.RLIM_INFINITY)
     log.stop()
 
 
