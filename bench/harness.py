@@ -6,6 +6,7 @@ import re
 import shlex
 import statistics
 import subprocess
+import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterable
@@ -41,7 +42,10 @@ class Peer:
         path = inputs.edge_file(graph, form, in_stream_order=self.role == "dynamic")
         command = shlex.split(self.weighted_command if graph.weighted else self.command)
         try:
-            output, whole = timed([word.format(file=path) for word in command], path, PATIENCE)
+            # Some peers leave files where they run.
+            with tempfile.TemporaryDirectory() as folder:
+                words = [word.format(file=path) for word in command]
+                output, whole = timed(words, path, PATIENCE, folder)
         except subprocess.TimeoutExpired:
             return {"seconds": math.inf, "whole": math.inf}
         figures = {
@@ -90,13 +94,16 @@ class Bench:
 
 
 def timed(
-    command: Iterable[object], stdin: Path = Path("/dev/null"), timeout: float | None = None
+    command: Iterable[object],
+    stdin: Path = Path("/dev/null"),
+    timeout: float | None = None,
+    cwd: str | None = None,
 ) -> tuple[str, float]:
     words = [str(word) for word in command]
     with open(stdin) as source:
         start = time.perf_counter()
         with subprocess.Popen(
-            words, stdin=source, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+            words, stdin=source, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, cwd=cwd
         ) as process:
             try:
                 # Waiting with a timeout polls, which would add to a short run.

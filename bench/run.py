@@ -65,7 +65,7 @@ def main() -> None:
     programs = ROOT / "build/bin"
     bench = Bench(
         programs,
-        Inputs(options.data, options.work),
+        Inputs(options.data, options.work.resolve()),
         read_peers(options.peers, programs),
         options.runs,
         ROOT / "docs/images" if options.write else options.work,
