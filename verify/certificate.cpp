@@ -19,7 +19,7 @@ mpz_class integer_in(const JsonValue& value, std::string_view key) {
   if (!value.exists()) throw FalseCertificate(fmt::format("the field \"{}\" is missing", key));
   if (!value.is_name() || !formats::all_digits(value.text.substr(value.text.starts_with('-')))) {
     throw FalseCertificate(
-        fmt::format("{} is {}, not an integer in a string", key, excerpt(value.text)));
+        fmt::format("{} is {}, not an integer in plain digits", key, excerpt(value.text)));
   }
   return mpz_class(std::string(value.text), 10);
 }

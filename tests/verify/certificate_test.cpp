@@ -75,6 +75,7 @@ TEST_CASE("a false certificate is rejected with its cause") {
       {R"("denominator":"6")", R"("denominator":"0")", "denominator"},
       {"true", R"("true")", "neither true nor false"},
       {R"("version":1)", R"("version":2)", "version 2"},
+      {R"("version":1)", R"("version":1.0)", "not an integer in plain digits"},
       {"flowless-", "other-", "no certificate"},
       {R"("to_u":"0"})", R"("to_u":"0)", "well-formed"},
   }));
