@@ -10,6 +10,18 @@ from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.action_chains import ActionChains
 from selenium.webdriver.common.by import By
+from selenium.webdriver.common.utils import is_connectable
+
+
+class DriverService(Service):
+    """Reached by its address, since a minimal Debian has no hosts file to name localhost."""
+
+    @property
+    def service_url(self):
+        return f"http://127.0.0.1:{self.port}"
+
+    def is_connectable(self):
+        return is_connectable(self.port, "127.0.0.1")
 
 
 class Browser:
@@ -20,9 +32,11 @@ class Browser:
         for flag in ("headless=new", "no-sandbox", "disable-gpu", "disable-dev-shm-usage",
                      "no-proxy-server", "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"):
             options.add_argument(f"--{flag}")
+        options.add_argument("--remote-debugging-pipe")  # A port would need the name localhost.
         options.add_experimental_option("prefs", {"download.default_directory": str(downloads)})
         options.set_capability("goog:loggingPrefs", {"browser": "WARNING"})
-        self.driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")),
+        options.ignore_local_proxy_environment_variables()
+        self.driver = webdriver.Chrome(service=DriverService(shutil.which("chromedriver")),
                                        options=options)
         self.resize(1440, 900)
 
